@@ -1,0 +1,1 @@
+"""The control centre: it plans and watches, and the peers decide."""

@@ -1,0 +1,1 @@
+"""Receiver drivers, positioning, train integrity and track inspection."""

@@ -1,0 +1,1 @@
+"""The two hosts, the process plan, bags, markers and the command line."""

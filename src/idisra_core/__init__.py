@@ -1,0 +1,1 @@
+"""The line, its derived layout, the agent contract and the safe link."""

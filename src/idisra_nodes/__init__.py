@@ -1,0 +1,1 @@
+"""The peer agents: signals, stations, junctions, level crossings, sensors and trains."""

@@ -1,0 +1,1 @@
+"""Simulated hardware and physics, faults, and the referee."""
