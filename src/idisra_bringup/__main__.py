@@ -1,0 +1,5 @@
+"""`python -m idisra_bringup` is the `idisra` command."""
+
+from idisra_bringup.cli import main
+
+main()
