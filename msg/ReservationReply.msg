@@ -1,0 +1,3 @@
+# From an owner to the signal that asked.
+LinkHeader link
+Grant grant

@@ -1,0 +1,9 @@
+# From a sensor, a signal or a station to a section's owner: a hazard on that section.
+LinkHeader link
+string section
+# What it is, such as "fog" or "fire". A later message with the same cause replaces this one.
+string cause
+# Zero closes the section, and infinity lifts the restriction.
+float64 speed_mps
+# Only an operator may lift it.
+bool damage

@@ -1,0 +1,3 @@
+# From a train to the signal that reserves a route.
+LinkHeader link
+Claim claim

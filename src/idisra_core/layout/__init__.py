@@ -1,0 +1,1 @@
+"""What is derived from a line: sections, routes, owners, neighbourhoods and paths."""

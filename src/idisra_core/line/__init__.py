@@ -1,0 +1,1 @@
+"""A railway line: its model, its file and its importers."""
