@@ -31,7 +31,9 @@ def shared_data():
 def ros_domain(monkeypatch):
     """A ROS domain that no other test on this machine holds, also set as ROS_DOMAIN_ID."""
     for domain in _DOMAINS:
-        with (Path(tempfile.gettempdir()) / f"idisra-{os.getuid()}-{domain}.lock").open("w") as lock:
+        with (Path(tempfile.gettempdir()) / f"idisra-{os.getuid()}-{domain}.lock").open(
+            "w"
+        ) as lock:
             try:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
