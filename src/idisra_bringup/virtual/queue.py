@@ -1,0 +1,58 @@
+"""Virtual time: the work that is due now, and the work that is due later."""
+
+from collections import deque
+from collections.abc import Callable
+from heapq import heappop, heappush
+from itertools import count
+from typing import Any, Protocol
+
+MAX_CALLS_AT_ONE_INSTANT = 2_000_000
+"""Messages take no time, so nodes that answer each other without end would stop the clock."""
+
+
+class Owner(Protocol):
+    """Whose work it is."""
+
+    alive: bool
+
+    def fail(self, error: Exception) -> None: ...
+
+
+class EventQueue:
+    """Runs calls in order of time, and those of one time in the order in which they were asked."""
+
+    def __init__(self, start_s: float) -> None:
+        self.now_s = start_s
+        self.due: deque[tuple[Owner, Callable[[Any], None], Any]] = deque()
+        self._later: list[tuple[float, int, tuple[Owner, Callable[[Any], None], Any]]] = []
+        self._order = count()
+
+    def at(self, time_s: float, owner: Owner, handler: Callable[[Any], None], value: Any) -> None:
+        time_s = max(self.now_s, time_s)
+        heappush(self._later, (time_s, next(self._order), (owner, handler, value)))
+
+    def run_until(self, time_s: float) -> None:
+        """Do all that is due up to and including `time_s`."""
+        due, later, take = self.due, self._later, self.due.popleft
+        calls = 0
+        while True:
+            if due:
+                owner, handler, value = take()
+            elif later and later[0][0] <= time_s:
+                next_s, _, (owner, handler, value) = heappop(later)
+                if next_s > self.now_s:
+                    self.now_s, calls = next_s, 0
+            else:
+                break
+            if not owner.alive:
+                continue
+            calls += 1
+            if calls > MAX_CALLS_AT_ONE_INSTANT:
+                calls = 0
+                owner.fail(RuntimeError("it is in an endless exchange that takes no time"))
+                continue
+            try:
+                handler(value)
+            except Exception as error:
+                owner.fail(error)
+        self.now_s = max(self.now_s, time_s)
