@@ -23,21 +23,25 @@ string number
 string next_station
 # Lower goes first: the time that waiting began, less a head start for the train's class.
 float64 rank
-# The train may come to wait on this route, and has not booked a way on.
-bool resting
-# It stands short of the exit signal, so it no longer needs an overlap.
-bool stopped
+# The address of the signal that reserves the route before this one, if any.
+string previous_signal
+# The train has had an authority over this route, so it may already be on it.
+bool held
+# The authority ends with this route, and the train has not yet stood on it.
+bool needs_overlap
+bool standing
 
 # Along the route, and negative before its start. The rear is the last one proved with the
 # train whole, so all that lies behind it may be freed.
 float64 safe_rear_m
 float64 safe_front_m
+# How far the rear will get without another booking. What lies beyond may be held for long.
+float64 resting_rear_m
 # The furthest that the front can get if the train is told to stop now.
 float64 reach_m
 float64 speed_mps
 float64 top_speed_mps
 float64 length_m
-# The train's service braking, and the most that it can ever slow by.
+float64 acceleration_mps2
 float64 braking_mps2
-float64 hardest_braking_mps2
 bool integrity_confirmed

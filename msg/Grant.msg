@@ -22,8 +22,10 @@ bool closed
 
 # With LOCKED: how far along the route the train may go.
 float64 limit_m
-# The limit is a train ahead, which moves on.
-bool behind_train
+# In moving block: the trains that are ahead on the route, and the serial of each one's claim.
+# The train must keep behind each until that one says that it has left.
+string[] ahead
+uint64[] ahead_serials
 # A restriction over the route, or infinity.
 float64 speed_limit_mps
 # The sections beyond the exit signal are locked too.

@@ -3,3 +3,5 @@ LinkHeader link
 Claim claim
 # The route itself is locked, so its overlap may be taken.
 bool with_overlap
+# An operator lets the train in on sight, although detection shows the route occupied.
+bool on_sight
