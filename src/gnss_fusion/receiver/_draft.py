@@ -23,6 +23,8 @@ class Draft:
     lon: float = math.nan
     resolution: int = -1
     """Decimals of a minute in `lat` and `lon`. The finest position of the epoch is kept."""
+    superseded: tuple[tuple[float, float], ...] = ()
+    """Positions that a later sentence with the same time contradicted."""
     height_m: float | None = None
     sigmas_m: Sigmas = (None, None, None)
     speed_mps: float | None = None
@@ -37,8 +39,7 @@ class Draft:
         # Receivers fill the fields with zeros until they have a fix, and some call that valid.
         if not (abs(lat) <= 90 and abs(lon) <= 180) or lat == lon == 0:
             return False
-        # Where equally fine sentences of one epoch disagree, a GLL stands, and else the last.
-        if resolution >= self.resolution + ("GLL" in self.kinds):
+        if resolution >= self.resolution:
             self.lat, self.lon, self.resolution = lat, lon, resolution
         return True
 

@@ -30,6 +30,7 @@ _MODES_BEST_FIRST = {
     "A": FixKind.SINGLE,
     "E": FixKind.DEAD_RECKONED,
 }
+_MAX_SUPERSEDED = 8
 _SIGNS = {"NE": (1, 1), "NW": (1, -1), "SE": (-1, 1), "SW": (-1, -1)}
 
 
@@ -121,8 +122,14 @@ def _add_position(draft: Draft, kind: FixKind, *texts: str) -> FixKind:
         return FixKind.NONE
     lat_sign, lon_sign = _SIGNS[north + east]
     decimals = len(lat.partition(".")[2])
-    placed = draft.place(lat_sign * _degrees(lat), lon_sign * _degrees(lon), decimals)
-    return kind if placed else FixKind.NONE
+    before = (draft.lat, draft.lon) if draft.resolution == decimals else None
+    if not draft.place(lat_sign * _degrees(lat), lon_sign * _degrees(lon), decimals):
+        return FixKind.NONE
+    if before and before != (draft.lat, draft.lon) and len(draft.superseded) < _MAX_SUPERSEDED:
+        rounding_deg = 1.5 * 10.0**-decimals / 60
+        if max(abs(before[0] - draft.lat), abs(before[1] - draft.lon)) > rounding_deg:
+            draft.superseded += (before,)
+    return kind
 
 
 def _add_motion(draft: Draft, speed_kn: float | None, course_deg: float | None) -> None:

@@ -39,7 +39,9 @@ _KIND_WORDS = (
     (FixKind.RTK_FIXED, re.compile(r"(narrow|wide|l1).?int|rtk|^fixed$")),
     (FixKind.DIFFERENTIAL, re.compile(r"diff|dgps|dgnss|sbas|waas|egnos")),
 )
-_NO_SOLUTION = re.compile(r"insufficient|no.?convergence|singularity|cold.?start|invalid", re.I)
+_NO_SOLUTION = re.compile(
+    r"insufficient|no.?convergence|singularity|cold.?start|invalid", re.IGNORECASE
+)
 
 
 def table_fixes(path: Path, stream: BinaryIO, options: TableOptions) -> Iterator[Fix]:

@@ -1,6 +1,7 @@
 """From a receiver's bytes to its reports: one fix for each epoch, and what else it sends."""
 
 import math
+from dataclasses import replace
 
 from gnss_fusion.raw.observations import Ephemeris, Epoch, Ionosphere
 from gnss_fusion.raw.ubx import RAWX, SFRBX, RawDecoder
@@ -22,9 +23,13 @@ class Decoder:
     An epoch's fix is reported when the next epoch starts. A live reader need not wait for that:
     it calls `close_epoch` once `epoch_is_complete`, or when the stream pauses. A fix of kind NONE
     has NaN for its time if the receiver gave none.
+
+    Some receivers give several different positions under one time. The last is the epoch's fix,
+    and `every_position` reports the others before it.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, every_position: bool = False) -> None:
+        self._every_position = every_position
         self.calendar = Calendar()
         self._framer = Framer()
         self._raw = RawDecoder()
@@ -81,7 +86,10 @@ class Decoder:
             if abs(time_of_day_s - draft.time_of_day_s - days * DAY_S) < _FRESH_DATE_S:
                 draft.midnight_s = midnight_s + days * DAY_S
             self._zda = None
-        return [draft.fix(self.calendar.time_s(draft.time_of_day_s, draft.midnight_s), kind)]
+        fix = draft.fix(self.calendar.time_s(draft.time_of_day_s, draft.midnight_s), kind)
+        if self._every_position:
+            return [*(replace(fix, lat=lat, lon=lon) for lat, lon in draft.superseded), fix]
+        return [fix]
 
     def _add_sentence(self, sentence: str) -> None:
         if sentence[5:6] != "," or sentence[0] == "P":  # P starts a maker's own sentences.

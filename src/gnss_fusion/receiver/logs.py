@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, time
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -37,16 +37,24 @@ def read_fixes(
 
 
 def read_reports(
-    path: Path, options: TableOptions | None = None, first_day: date | None = None
+    path: Path,
+    options: TableOptions | None = None,
+    *,
+    first_day: date | None = None,
+    every_position: bool = False,
 ) -> Iterator[Report]:
     """All that the log holds, with the raw measurements of UBX.
 
     `first_day` dates a stream that has no dates, or whose dates are 1024 weeks out.
+    For `every_position`, see `Decoder`.
     """
     options = options or TableOptions()
+    decoder = Decoder(every_position=every_position)
+    if first_day:
+        decoder.calendar.today_s = datetime.combine(first_day, time(), UTC).timestamp()
     is_empty = True
     with open_bytes(path) as stream:
-        for report in _reports(path, stream, options, first_day):
+        for report in _reports(path, stream, options, decoder):
             is_empty = False
             yield report
     if is_empty:
@@ -54,7 +62,7 @@ def read_reports(
 
 
 def _reports(
-    path: Path, stream: BinaryIO, options: TableOptions, first_day: date | None
+    path: Path, stream: BinaryIO, options: TableOptions, decoder: Decoder
 ) -> Iterator[Report]:
     head = stream.read(_CHUNK_BYTES)
     encoding = marked_encoding(head)
@@ -73,13 +81,10 @@ def _reports(
     else:
         stream.seek(0)
         chunks = iter(partial(stream.read, _CHUNK_BYTES), b"")
-    day_s = datetime(*first_day.timetuple()[:3], tzinfo=UTC).timestamp() if first_day else None
-    return _dated(path, _decoded(path, chunks, day_s), day_s)
+    return _dated(path, _decoded(path, chunks, decoder), decoder.calendar.today_s)
 
 
-def _decoded(path: Path, chunks: Iterator[bytes], day_s: float | None) -> Iterator[Report]:
-    decoder = Decoder()
-    decoder.calendar.today_s = day_s
+def _decoded(path: Path, chunks: Iterator[bytes], decoder: Decoder) -> Iterator[Report]:
     for chunk in chunks:
         yield from decoder.feed(chunk)
     yield from decoder.feed(b"", last=True)

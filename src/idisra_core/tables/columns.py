@@ -82,7 +82,7 @@ LONGITUDE = Column(
     ("longitude", "lng", "long", "gps lon", "gps longitude", "längengrad", "laengengrad"),
 )
 
-_BRACKETED = re.compile(r"(.+?)[(\[（]([^()\[\]]*)[)\]）]\s*", re.DOTALL)  # noqa: RUF001
+_BRACKETED = re.compile(r"(.+?)[(\[（]([^()\[\]]*)[)\]）]\s*", re.DOTALL)
 
 
 def _spellings(factors: dict[str, float]) -> dict[str, float]:
