@@ -1,0 +1,8 @@
+# From each process to the simulator's clock, which waits for the slowest. Also a sign of life.
+
+# The first node of the process, which names it.
+string process
+# The simulated time up to which it has done its work.
+float64 time_s
+# How many processes it has fully discovered, counting itself.
+uint32 discovered

@@ -1,0 +1,1 @@
+"""The ROS host: each agent as an rclpy node on DDS, and the processes that hold them."""

@@ -1,0 +1,172 @@
+"""Simulated time on DDS. The pacer drives /clock, and waits for the slowest living follower."""
+
+import threading
+import time
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rosgraph_msgs.msg import Clock
+
+from idisra.msg import HostProgress
+from idisra_bringup.ros.host import RosHost
+from idisra_core.stamps import from_stamp, to_stamp
+
+LEAD_S = 0.25
+"""The furthest that the clock runs ahead of a follower's finished work."""
+DEAD_AFTER_WALL_S = 2.0
+
+_CLOCK = "/clock"
+_PROGRESS = "/sim/progress"
+_ROLL_CALL = "/sim/_roll_call"
+# A tick or a report that is lost is soon repeated.
+_LATEST = QoSProfile(depth=64, reliability=ReliabilityPolicy.BEST_EFFORT)
+_LONGEST_STEP_S = 0.1
+_REPEAT_WALL_S = 0.05
+_SIGN_OF_LIFE_WALL_S = 0.25
+_CATCH_UP_WALL_S = 1.0
+
+
+class _RollCall:
+    """Counts the processes whose endpoints this one knows.
+
+    Discovery tells of a process's endpoints in the order in which they were made. So make this
+    last: when its two have matched a peer's, all the earlier ones have too.
+    """
+
+    def __init__(self, host: RosHost) -> None:
+        node = host.nodes[0]
+        self._writer = node.create_publisher(HostProgress, _ROLL_CALL, 1)
+        self._reader = node.create_subscription(HostProgress, _ROLL_CALL, lambda _: None, 1)
+
+    def count(self) -> int:
+        readers: int = self._writer.get_subscription_count()
+        return min(readers, self._reader.get_publisher_count())
+
+
+class Follower:
+    """Moves a host's time on /clock, and starts its agents on the first tick.
+
+    With a `name`, it reports its progress, and the clock waits for it.
+    """
+
+    def __init__(self, host: RosHost, name: str | None) -> None:
+        self._host = host
+        self._name = name
+        self._has_started = False
+        self._roll_call: _RollCall | None = None
+        self._done_s = self._reported_s = 0.0
+        node = host.nodes[0]
+        node.create_subscription(Clock, _CLOCK, self._tick, _LATEST)
+        if name:
+            self._progress = node.create_publisher(HostProgress, _PROGRESS, _LATEST)
+
+    def _tick(self, message: Clock) -> None:
+        time_s = from_stamp(message.clock)
+        self._host.loop.advance(time_s)
+        if not self._has_started:
+            self._start(time_s)
+        is_repeat, self._done_s = time_s <= self._done_s, max(time_s, self._done_s)
+        if self._name and (is_repeat or time_s - self._reported_s > 0.9 * _LONGEST_STEP_S):
+            self._reported_s = time_s
+            self._report()
+
+    def _start(self, time_s: float) -> None:
+        self._has_started, self._done_s = True, time_s
+        if self._name:
+            # From a thread, so that a process that is only busy is not taken for dead.
+            threading.Thread(target=self._show_life, daemon=True).start()
+        self._host.start()
+        if self._name:
+            self._roll_call = _RollCall(self._host)
+
+    def _show_life(self) -> None:
+        while not self._host.is_stopping:
+            self._report()
+            time.sleep(_SIGN_OF_LIFE_WALL_S)
+
+    def _report(self) -> None:
+        discovered = self._roll_call.count() if self._roll_call else 0
+        self._progress.publish(
+            HostProgress(process=self._name or "", time_s=self._done_s, discovered=discovered)
+        )
+
+
+@dataclass
+class _Peer:
+    time_s: float
+    discovered: int
+    silent_wall_s: float = 0.0
+
+
+class Pacer:
+    """Drives /clock and its own host at `rate`, once the `expected` followers are all there."""
+
+    def __init__(
+        self,
+        host: RosHost,
+        start_s: float,
+        rate: float,
+        expected: Collection[str],
+        is_finished: Callable[[], bool],
+    ) -> None:
+        self.started_wall_s: float | None = None
+        self._host = host
+        self._start_s = start_s
+        self._rate = rate
+        self._expected = expected
+        self._is_finished = is_finished
+        self._step_s = min(_LONGEST_STEP_S, rate * _REPEAT_WALL_S)
+        self._steps = 0
+        self._owed_s = 0.0
+        self._peers: dict[str, _Peer] = {}
+        self._paced_wall_s = self._published_wall_s = time.monotonic()
+        node = host.nodes[0]
+        self._clock = node.create_publisher(Clock, _CLOCK, 1)
+        node.create_subscription(HostProgress, _PROGRESS, self._hear, _LATEST)
+        host.every_wall(max(0.002, self._step_s / rate / 2), self._pace)
+        host.loop.advance(start_s)
+        host.start()
+        self._roll_call = _RollCall(host)
+
+    def _hear(self, report: HostProgress) -> None:
+        if report.time_s >= self._start_s - LEAD_S:  # Not NaN, and not of some other clock.
+            self._peers[report.process] = _Peer(report.time_s, report.discovered)
+            self._pace()
+
+    def _pace(self) -> None:
+        wall_s = time.monotonic()
+        passed_s, self._paced_wall_s = wall_s - self._paced_wall_s, wall_s
+        self._forget_the_dead(passed_s)
+        if self._is_finished():
+            self._host.stop()
+            return
+        if self.started_wall_s is not None:
+            self._owed_s = min(self._owed_s + passed_s * self._rate, _CATCH_UP_WALL_S * self._rate)
+        elif self._all_are_there():
+            self.started_wall_s = wall_s
+        next_s = self._start_s + (self._steps + 1) * self._step_s
+        if self._owed_s >= self._step_s and all(
+            next_s - peer.time_s <= LEAD_S for peer in self._peers.values()
+        ):
+            self._steps += 1
+            self._owed_s -= self._step_s
+            self._publish(next_s, wall_s)
+            self._host.loop.advance(next_s)
+        elif wall_s - self._published_wall_s > 2 * _REPEAT_WALL_S:
+            self._publish(self._start_s + self._steps * self._step_s, wall_s)
+
+    def _forget_the_dead(self, passed_s: float) -> None:
+        for name, peer in list(self._peers.items()):
+            # While this process was held up itself, it could not have heard them.
+            peer.silent_wall_s += min(passed_s, _REPEAT_WALL_S)
+            if peer.silent_wall_s > DEAD_AFTER_WALL_S:
+                del self._peers[name]
+
+    def _all_are_there(self) -> bool:
+        counts = [self._peers[it].discovered if it in self._peers else 0 for it in self._expected]
+        return min([self._roll_call.count(), *counts]) > len(self._expected)
+
+    def _publish(self, time_s: float, wall_s: float) -> None:
+        self._published_wall_s = wall_s
+        self._clock.publish(Clock(clock=to_stamp(time_s)))
