@@ -1,0 +1,1 @@
+"""Train integrity: whether the train is still whole."""
