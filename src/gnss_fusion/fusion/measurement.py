@@ -1,0 +1,90 @@
+"""What goes into the filters and what comes out, apart from any message type."""
+
+from enum import IntEnum
+from math import isfinite, nan
+from typing import NamedTuple
+
+from gnss_fusion.receiver.fix import FixKind
+
+# Along each axis: what is assumed where the receiver gives no figure, and the least believed.
+_ASSUMED_SIGMA_M = {
+    FixKind.DEAD_RECKONED: 5.0,
+    FixKind.SINGLE: 2.0,
+    FixKind.DIFFERENTIAL: 1.0,
+    FixKind.RTK_FLOAT: 0.7,
+    FixKind.RTK_FIXED: 0.3,
+}
+_LEAST_SIGMA_M = 0.1
+_USELESS_SIGMA_M = 1000.0
+_IMPOSSIBLE_SPEED_MPS = 200.0
+
+
+class Measurement(NamedTuple):
+    """A fix of the antenna that has passed `measurement`. An unknown value is NaN."""
+
+    time_s: float
+    lat: float
+    lon: float
+    sigma_m: float
+    speed_mps: float = nan
+    course_deg: float = nan
+    dead_reckoned: bool = False
+
+
+def measurement(
+    time_s: float,
+    lat: float,
+    lon: float,
+    kind: FixKind,
+    sigmas_m: tuple[float, float] = (nan, nan),
+    hdop: float = nan,
+    speed_mps: float = nan,
+    course_deg: float = nan,
+) -> Measurement | None:
+    """A receiver's claims as far as they are believed, or None if they are of no use."""
+    if kind not in _ASSUMED_SIGMA_M or not (abs(lat) < 89.9 and abs(lon) <= 360.0):
+        return None
+    if sigmas_m[0] > 0.0 and sigmas_m[1] > 0.0:
+        sigma_m = max(*sigmas_m, _LEAST_SIGMA_M)
+    else:
+        sigma_m = _ASSUMED_SIGMA_M[kind] * (max(1.0, hdop))
+    if not (sigma_m < _USELESS_SIGMA_M and isfinite(time_s)):
+        return None
+    return Measurement(
+        time_s,
+        lat,
+        lon,
+        sigma_m,
+        speed_mps if 0.0 <= speed_mps < _IMPOSSIBLE_SPEED_MPS else nan,
+        course_deg if abs(course_deg) <= 360.0 else nan,
+        kind is FixKind.DEAD_RECKONED,
+    )
+
+
+class Status(IntEnum):
+    """Numbered as in TrackPosition."""
+
+    UNKNOWN = 0
+    AMBIGUOUS = 1
+    COASTING = 2
+    LOCATED = 3
+
+
+class Estimate(NamedTuple):
+    """Where the front is. An unknown value is NaN, and `track` is empty off the line."""
+
+    time_s: float
+    status: Status = Status.UNKNOWN
+    track: str = ""
+    offset_m: float = nan
+    direction: int = 0
+    lat: float = nan
+    lon: float = nan
+    bound_m: float = nan
+    speed_mps: float = nan
+    speed_bound_mps: float = nan
+    along_m: float = nan
+    """The distance along the path that the filter follows."""
+    east: float = nan
+    north: float = nan
+    """With `east`, the unit vector that the train faces."""
