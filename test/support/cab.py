@@ -4,22 +4,30 @@ It plays the vehicle, the fusion node and the train node. Distances are along th
 """
 
 from bisect import bisect_right
+from functools import cache
 from itertools import pairwise
-from math import inf, nan
+from math import atan2, degrees, hypot, inf, nan
 from random import Random
 
-from bench import Bench
+from bench import Bench, site_of
+from gnss_fusion.track.frame import displaced
 from idisra.msg import (
     DriverCommand,
     Duty,
+    GnssFix,
     MovementAuthority,
     ProtectionStatus,
+    RunPath,
     SpeedRestriction,
     TrackPosition,
+    TrackSpan,
     VehicleState,
+    WheelSpeed,
 )
 from idisra_core import channels
+from idisra_sim.gnss_errors import ReceiverErrors, Sky, WheelErrors
 from idisra_sim.physics import Motion, Performance
+from lines import plain_line
 
 UNIT = "/trains/unit_1"
 STEP_S = 0.5
@@ -197,3 +205,56 @@ class Cab:
             (b - a) * self.gradients[bisect_right(starts, a, 1) - 1][1] for a, b in pairwise(edges)
         )
         return climb / self.length_m
+
+
+@cache
+def _straight_line():
+    return plain_line(blocks=9)
+
+
+class FusedCab(Cab):
+    """A Cab whose position comes from the real fusion node, fed with simulated sensors."""
+
+    START_M = 800.0
+    """The offset on the track at which the run begins."""
+
+    def __init__(self, train, grade, **keys):
+        line = _straight_line()
+        bench = Bench(site_of(line, empty_until_s=inf))
+        super().__init__(train, bench=bench, **keys)
+        self._track = line.tracks["main"]
+        self.receiver = ReceiverErrors(Sky(self.random, grade))
+        self._wheel = WheelErrors(self.random)
+        self._measured_m = 0.0
+        bench.add("fusion", UNIT, publish_odometry=False)
+        path = RunPath(
+            stamp=bench.stamp(),
+            run=1,
+            from_m=-self.START_M,
+            spans=[TrackSpan(track="main", from_m=0.0, to_m=self._track.length_m)],
+            start_bound_m=5.0,
+            train_length_m=self.length_m,
+        )
+        bench.publish(channels.RUN_PATH, UNIT, path)
+
+    def locate(self):
+        bench = self.bench
+        if self._steps % 2 == 0 and (error := self.receiver.sample(bench.now)):
+            true_place = self._track.lat_lon(self.START_M + self.front_m)
+            lat, lon = displaced(true_place, error.east_m, error.north_m)
+            east_mps = self.speed_mps + error.east_mps
+            fix = GnssFix(
+                stamp=bench.stamp(),
+                fix=GnssFix.SINGLE,
+                latitude=lat,
+                longitude=lon,
+                sigma_east_m=self.receiver.sigma_m,
+                sigma_north_m=self.receiver.sigma_m,
+                speed_mps=hypot(east_mps, error.north_mps),
+                course_deg=degrees(atan2(east_mps, error.north_mps)) % 360,
+            )
+            bench.publish(channels.GNSS_FIX, UNIT, fix)
+        moved_m, self._measured_m = self.front_m - self._measured_m, self.front_m
+        speed_mps, distance_m = self._wheel.measure(STEP_S, self.speed_mps, moved_m)
+        wheel = WheelSpeed(stamp=bench.stamp(), speed_mps=speed_mps, distance_m=distance_m)
+        bench.publish(channels.WHEEL_SPEED, UNIT, wheel)

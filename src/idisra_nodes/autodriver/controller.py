@@ -6,7 +6,7 @@ effort already asked for has arrived. That point answers the lever at once.
 
 from math import inf, sqrt
 
-from idisra_nodes.protection.curves import BLIND_S, TrainData, margins_mps
+from idisra_nodes.protection.curves import BLIND_S, WEAKEST_MPS2, TrainData, margins_mps
 from idisra_nodes.protection.docking import NEAR_END_M
 from idisra_nodes.protection.situation import Authority, Fix, Surge
 from idisra_nodes.protection.supervision import CEILING_SHARE
@@ -18,6 +18,8 @@ _LEAD_S = 1.5
 _UNDER_LIMIT_MPS = 0.15
 _UNDER_INTERVENTION_MPS = 0.6
 _REAR_CLEAR_M = 5.0
+_EASING_MPS2 = 0.1
+"""How fast speed is shed that only the timetable finds too high."""
 _STOPPING_SHARE = 0.6
 """Of the service brake. The rest is kept for corrections."""
 _LANDING_S = 2.0
@@ -44,6 +46,7 @@ class Controller:
         self._traction_mps2 = train.acceleration_mps2
         """What full traction gives at present. It falls with speed."""
         self._previous: Fix | None = None
+        self._speed_bound_mps = 0.0
         self._holding = True
 
     def lever(self, fix: Fix, authority: Authority, cruise_mps: float, hold: bool) -> float:
@@ -108,46 +111,48 @@ class Controller:
         lag_s, gain, curves = self._lag_s, self._gain, authority.curves
         ahead_m = fix.speed_mps * lag_s
         speed_mps = fix.speed_mps + (self._effort_mps2 + drift_mps2) * lag_s
+        # What protection will add to the speed. Its bound comes and goes with wheel slip.
+        bound_mps = self._speed_bound_mps = max(fix.speed_bound_mps, self._speed_bound_mps * 0.9)
         early_mps, late_mps = self._surge.gains_mps(fix.time_s, self._lever, fix, authority)
-        soon_mps = fix.speed_bound_mps + early_mps * CEILING_SHARE + late_mps
-        peak_mps = fix.speed_bound_mps + early_mps + late_mps
+        soon_mps = bound_mps + early_mps * CEILING_SHARE + late_mps
 
         front_m = fix.front_m + fix.bound_m
         rear_m = fix.front_m - fix.bound_m - self._train.length_m - _REAR_CLEAR_M
         ceiling_mps = _under(authority.speeds.ceiling_mps(rear_m, front_m), soon_mps)
-        # Speed that only the timetable finds too high is shed gently.
-        wanted_mps2 = min(
-            gain * (ceiling_mps - speed_mps), max(gain * (cruise_mps - speed_mps), -0.1)
-        )
+        timetable_mps2 = max(gain * (cruise_mps - speed_mps), -_EASING_MPS2)
+        wanted_mps2 = min(gain * (ceiling_mps - speed_mps), timetable_mps2)
+        room_mps = ceiling_mps + late_mps - speed_mps
 
-        fastest_mps = max(speed_mps, fix.speed_mps) + peak_mps + 1.0
+        fastest_mps = max(speed_mps, fix.speed_mps) + bound_mps + early_mps + late_mps + 1.0
         horizon_m = curves.horizon_m(front_m, fastest_mps)
-        end_m = authority.usable_end_m(fix.front_m)
-        targets = authority.speeds.drops(front_m, min(horizon_m, end_m))
-        if end_m < horizon_m:
-            targets.append((end_m, 0.0))
-        for target_m, target_mps in targets:
+        for target_m, target_mps in authority.targets(fix, horizon_m):
             curve_mps, fall = curves.speed_mps(front_m + ahead_m, _LEAD_S, target_m, target_mps)
             # While it slows, the train is faster than the point that is steered.
-            curve_mps -= peak_mps + lag_s * fall * curve_mps * min(fall * self._delays_s, 1.0)
-            floor_mps = _under(target_mps, soon_mps)
+            curve_mps -= bound_mps + lag_s * fall * curve_mps * min(fall * self._delays_s, 1.0)
+            spare_mps = curve_mps - margins_mps(target_mps)[1] - speed_mps
+            along_mps2 = gain * (spare_mps - early_mps - late_mps) - fall * max(speed_mps, 0.0)
             if target_mps:
-                curve_mps -= margins_mps(target_mps)[1]
-            along_mps2 = gain * (curve_mps - speed_mps) - fall * max(speed_mps, 0.0)
-            if target_mps:
-                along_mps2 = max(along_mps2, gain * (floor_mps - speed_mps))
-            wanted_mps2 = min(wanted_mps2, along_mps2)
+                to_limit_mps = _under(target_mps, soon_mps) - speed_mps
+                along_mps2 = max(along_mps2, gain * to_limit_mps)
+                spare_mps = max(spare_mps, to_limit_mps + late_mps)
+            wanted_mps2, room_mps = min(wanted_mps2, along_mps2), min(room_mps, spare_mps)
 
+        if drift_mps2 > 0 and room_mps > 0:
+            # Downhill, protection counts any easing of the brake for a whole build-up time.
+            released_mps2 = gain * (room_mps - drift_mps2 * self._delays_s)
+            wanted_mps2 = min(wanted_mps2, max(room_mps / self._delays_s, released_mps2))
         if fix.front_m + to_stop_m < horizon_m + fastest_mps**2 / self._train.service_mps2:
-            place_m = fix.front_m + to_stop_m
-            slope_mps2 = min(authority.gradients.mean_mps2(place_m), -drift_mps2, 0.0)
-            rate_mps2 = _STOPPING_SHARE * max(self._train.service_mps2 + slope_mps2, 0.02)
-            left_m = to_stop_m + _AIM_BEYOND_M - ahead_m
-            root_mps = sqrt((rate_mps2 * _LANDING_S) ** 2 + 2 * rate_mps2 * max(left_m, 0.0))
-            curve_mps = root_mps - rate_mps2 * _LANDING_S + min(left_m, 0.0) / _LANDING_S
-            along_mps2 = gain * (curve_mps - speed_mps) - speed_mps * rate_mps2 / root_mps
-            wanted_mps2 = min(wanted_mps2, along_mps2)
+            slope_mps2 = min(authority.gradients.mean_mps2(fix.front_m + to_stop_m), -drift_mps2)
+            stopping_mps2 = self._stopping_mps2(to_stop_m - ahead_m, speed_mps, slope_mps2)
+            wanted_mps2 = min(wanted_mps2, stopping_mps2)
         return wanted_mps2
+
+    def _stopping_mps2(self, to_stop_m: float, speed_mps: float, slope_mps2: float) -> float:
+        brake_mps2 = max(self._train.service_mps2 + min(slope_mps2, 0.0), WEAKEST_MPS2)
+        rate_mps2, left_m = _STOPPING_SHARE * brake_mps2, to_stop_m + _AIM_BEYOND_M
+        root_mps = sqrt((rate_mps2 * _LANDING_S) ** 2 + 2 * rate_mps2 * max(left_m, 0.0))
+        curve_mps = root_mps - rate_mps2 * _LANDING_S + min(left_m, 0.0) / _LANDING_S
+        return self._gain * (curve_mps - speed_mps) - speed_mps * rate_mps2 / root_mps
 
     def _lever_for(self, effort_mps2: float, step_s: float) -> float:
         train = self._train

@@ -126,6 +126,13 @@ class Authority:
                 return min(from_m, self.end_m)
         return self.end_m
 
+    def targets(self, fix: Fix, horizon_m: float) -> list[tuple[float, float]]:
+        """The place and speed of all that the train may have to brake for, up to the horizon."""
+        end_m = self.usable_end_m(fix.front_m) if self._too_steep else self.end_m
+        if end_m < horizon_m:
+            return [*self.speeds.drops(fix.front_m + fix.bound_m, end_m), (end_m, 0.0)]
+        return self.speeds.drops(fix.front_m + fix.bound_m, horizon_m)
+
 
 def _gradients(from_m: list[float], permille: list[float], length_m: float) -> GradientProfile:
     if not (

@@ -1,5 +1,6 @@
 """One look at speed and distance against an authority. It keeps no state."""
 
+from math import inf
 from typing import NamedTuple
 
 from idisra.msg import ProtectionStatus
@@ -32,7 +33,6 @@ def supervise(
     speed_mps = abs(fix.speed_mps)
     safe_mps = speed_mps + fix.speed_bound_mps
     front_m = fix.front_m + fix.bound_m
-    end_m = authority.usable_end_m(fix.front_m)
     if front_m > authority.end_m:
         return TRIPPED, "passed the end of authority"
     rear_m = fix.front_m - fix.bound_m - authority.train.length_m
@@ -55,11 +55,7 @@ def supervise(
 
     curves = authority.curves
     peak_mps = safe_mps + early_mps + late_mps
-    horizon_m = curves.horizon_m(front_m, peak_mps)
-    targets = authority.speeds.drops(front_m, min(horizon_m, end_m))
-    if end_m < horizon_m:
-        targets.append((end_m, 0.0))
-    for target_m, target_mps in targets:
+    for target_m, target_mps in authority.targets(fix, curves.horizon_m(front_m, peak_mps)):
         if soon_mps < target_mps:
             continue
         limits = curves.limits(target_m, target_mps, peak_mps - late_mps / 2, peak_mps)
@@ -75,7 +71,7 @@ def supervise(
         else:
             found = INDICATION if front_m >= limits.indication_m else NORMAL
         if found > state:
-            state, reason = found, _target_name(target_m, authority.end_m, end_m)
+            state, reason = found, _target_name(target_m, target_mps, authority.end_m)
     return state, reason
 
 
@@ -87,10 +83,7 @@ def service_brake_is_enough(
     front_m = fix.front_m + fix.bound_m
     service = authority.curves.service
     acts_m = front_m + peak_mps * delay_s
-    stops_m = service.place_m(acts_m, peak_mps, 0.0)
-    if stops_m > authority.usable_end_m(fix.front_m):
-        return False
-    for target_m, target_mps in authority.speeds.drops(front_m, stops_m):
+    for target_m, target_mps in authority.targets(fix, service.place_m(acts_m, peak_mps, 0.0)):
         highest_mps = target_mps + margins_mps(target_mps)[2]
         if peak_mps > highest_mps and service.place_m(acts_m, peak_mps, highest_mps) > target_m:
             return False
@@ -99,26 +92,18 @@ def service_brake_is_enough(
 
 def display(fix: Fix, authority: Authority) -> Display:
     """The permitted speed, and the target that the train must brake for first."""
-    front_m = fix.front_m + fix.bound_m
+    front_m, curves = fix.front_m + fix.bound_m, authority.curves
     rear_m = fix.front_m - fix.bound_m - authority.train.length_m
-    end_m = authority.usable_end_m(fix.front_m)
     ceiling_mps = authority.speeds.ceiling_mps(rear_m, front_m)
-    curves = authority.curves
-    horizon_m = curves.horizon_m(front_m, ceiling_mps)
-    if end_m > horizon_m:
-        lowest = (authority.train.top_speed_mps, end_m, 0.0)
-    else:
-        curve_mps = curves.speed_mps(front_m, DRIVER_S, end_m, 0.0)[0] - fix.speed_bound_mps
-        lowest = (max(curve_mps, 0.0), end_m, 0.0)
-    for target_m, target_mps in authority.speeds.drops(front_m, min(horizon_m, end_m)):
+    lowest = (inf, authority.end_m, 0.0)
+    for target_m, target_mps in authority.targets(fix, curves.horizon_m(front_m, ceiling_mps)):
         curve_mps = curves.speed_mps(front_m, DRIVER_S, target_m, target_mps)[0]
-        lowest = min(
-            lowest, (max(curve_mps - fix.speed_bound_mps, target_mps), target_m, target_mps)
-        )
+        permitted_mps = max(curve_mps - fix.speed_bound_mps, target_mps)
+        lowest = min(lowest, (permitted_mps, target_m, target_mps))
     return Display(min(lowest[0], ceiling_mps), lowest[1], lowest[2])
 
 
-def _target_name(target_m: float, end_m: float, usable_end_m: float) -> str:
+def _target_name(target_m: float, target_mps: float, end_m: float) -> str:
     if target_m == end_m:
         return "end of authority"
-    return "descent too steep for the brakes" if target_m == usable_end_m else "lower speed ahead"
+    return "lower speed ahead" if target_mps else "impassable track ahead"
