@@ -31,6 +31,7 @@ _MODES_BEST_FIRST = {
     "E": FixKind.DEAD_RECKONED,
 }
 _MAX_SUPERSEDED = 8
+_SAME_PLACE_DEG = 1.5e-6  # About 0.15 m
 _SIGNS = {"NE": (1, 1), "NW": (1, -1), "SE": (-1, 1), "SW": (-1, -1)}
 
 
@@ -126,7 +127,7 @@ def _add_position(draft: Draft, kind: FixKind, *texts: str) -> FixKind:
     if not draft.place(lat_sign * _degrees(lat), lon_sign * _degrees(lon), decimals):
         return FixKind.NONE
     if before and before != (draft.lat, draft.lon) and len(draft.superseded) < _MAX_SUPERSEDED:
-        rounding_deg = 1.5 * 10.0**-decimals / 60
+        rounding_deg = max(1.5 * 10.0**-decimals / 60, _SAME_PLACE_DEG)
         if max(abs(before[0] - draft.lat), abs(before[1] - draft.lon)) > rounding_deg:
             draft.superseded += (before,)
     return kind

@@ -12,15 +12,13 @@ from gnss_fusion.receiver import topics
 from gnss_fusion.receiver._calendar import DAY_S, is_dated
 from gnss_fusion.receiver.decoder import Decoder, Report
 from gnss_fusion.receiver.fix import Fix, FixKind, Heading
-from gnss_fusion.receiver.messages import Publications
+from gnss_fusion.receiver.messages import LAST_STAMP_S, Publications
 from idisra.msg import ReceiverBytes
 from idisra_core.agent import Agent, Channel, Health, Level, Parameters, Port
 from idisra_core.channels import GNSS_FIX, RECEIVER_BYTES
 
 if TYPE_CHECKING:
     from idisra_core.site import Site
-
-_LAST_STAMP_S = 2**31 - 1  # ROS time ends in 2038.
 
 
 class ReceiverParameters(Parameters):
@@ -125,7 +123,7 @@ class ReceiverAgent(Agent):
     def _timed(self, fix: Fix) -> Fix:
         """The fix with the node's clock in place of a time or a date that the receiver lacks."""
         now_s = self._last_bytes_s
-        if not fix.time_s <= _LAST_STAMP_S or not (fix.is_usable or is_dated(fix.time_s)):
+        if not fix.time_s <= LAST_STAMP_S or not (fix.is_usable or is_dated(fix.time_s)):
             return Fix.none(now_s, fix.satellites)
         if is_dated(fix.time_s):
             return fix
