@@ -3,7 +3,8 @@
 PYTHON ?= python3
 VENV := $(CURDIR)/.venv
 INTERFACES := $(sort $(wildcard msg/*.msg srv/*.srv))
-BUILD_INPUTS := $(INTERFACES) CMakeLists.txt package.xml $(sort $(wildcard cmake/*.*))
+BUILD_INPUTS := $(INTERFACES) CMakeLists.txt package.xml $(sort $(wildcard cmake/*.*)) \
+	src/idisra_bringup/catalog.py
 
 export PATH := $(VENV)/bin:$(PATH)
 export ROS_AUTOMATIC_DISCOVERY_RANGE ?= LOCALHOST

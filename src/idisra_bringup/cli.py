@@ -12,9 +12,10 @@ import typer
 from idisra_bringup import commands
 from idisra_core.errors import InputError
 
-_BAD_INPUT = 2
-_INTERNAL_ERROR = 70  # EX_SOFTWARE: neither a violation nor the user's mistake.
-_INTERRUPTED = 130
+BAD_INPUT = 2
+INTERNAL_ERROR = 70  # EX_SOFTWARE: neither a violation nor the user's mistake.
+INTERRUPTED = 130
+ERROR_PREFIX = "idisra: "
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
@@ -28,23 +29,23 @@ def run_guarded(program: Callable[[], object]) -> NoReturn:
     try:
         program()
     except KeyboardInterrupt:
-        sys.exit(_INTERRUPTED)
+        sys.exit(INTERRUPTED)
     except Exception as error:
         if os.environ.get("IDISRA_DEBUG"):
             raise
         message, status = _explain(error)
-        print(f"idisra: {message}", file=sys.stderr)
+        print(ERROR_PREFIX + message, file=sys.stderr)
         sys.exit(status)
     sys.exit(0)
 
 
 def _explain(error: Exception) -> tuple[str, int]:
     if isinstance(error, InputError):
-        return str(error), _BAD_INPUT
+        return str(error), BAD_INPUT
     if isinstance(error, OSError) and error.filename:
-        return f"{error.filename}: {error.strerror}", _BAD_INPUT
+        return f"{error.filename}: {error.strerror}", BAD_INPUT
     cause = f"{type(error).__name__}: {error}"
-    return f"internal error ({cause}); set IDISRA_DEBUG=1 for the traceback", _INTERNAL_ERROR
+    return f"internal error ({cause}); set IDISRA_DEBUG=1 for the traceback", INTERNAL_ERROR
 
 
 def _application(words: Sequence[str]) -> typer.Typer:

@@ -15,8 +15,8 @@ from idisra_core.stamps import from_stamp, to_stamp
 LEAD_S = 0.25
 """The furthest that the clock runs ahead of a follower's finished work."""
 DEAD_AFTER_WALL_S = 2.0
+CLOCK_TOPIC = "/clock"
 
-_CLOCK = "/clock"
 _PROGRESS = "/sim/progress"
 _ROLL_CALL = "/sim/_roll_call"
 # A tick or a report that is lost is soon repeated.
@@ -57,7 +57,7 @@ class Follower:
         self._roll_call: _RollCall | None = None
         self._done_s = self._reported_s = 0.0
         node = host.nodes[0]
-        node.create_subscription(Clock, _CLOCK, self._tick, _LATEST)
+        node.create_subscription(Clock, CLOCK_TOPIC, self._tick, _LATEST)
         if name:
             self._progress = node.create_publisher(HostProgress, _PROGRESS, _LATEST)
 
@@ -122,7 +122,7 @@ class Pacer:
         self._peers: dict[str, _Peer] = {}
         self._paced_wall_s = self._published_wall_s = time.monotonic()
         node = host.nodes[0]
-        self._clock = node.create_publisher(Clock, _CLOCK, 1)
+        self._clock = node.create_publisher(Clock, CLOCK_TOPIC, 1)
         node.create_subscription(HostProgress, _PROGRESS, self._hear, _LATEST)
         host.every_wall(max(0.002, self._step_s / rate / 2), self._pace)
         host.loop.advance(start_s)

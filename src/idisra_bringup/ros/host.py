@@ -1,10 +1,11 @@
 """The nodes of one process on DDS: starting, crashing and restarting them."""
 
 import os
+import signal
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -14,12 +15,18 @@ from rclpy.experimental import EventsExecutor  # type: ignore[attr-defined]
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
+from idisra_bringup.catalog import agent_type
 from idisra_bringup.ros.loop import Loop
 from idisra_bringup.ros.node import AgentNode
 from idisra_bringup.ros.port import RosPort
 from idisra_bringup.ros.topic import Topic
 from idisra_core.agent import Agent, AgentSpec, Channel, Health, Level, Port
+from idisra_core.errors import InputError
+from idisra_core.site import Site
 from idisra_core.stamps import to_stamp
+
+if TYPE_CHECKING:
+    from idisra_bringup.bags.recorder import Recorder
 
 RESTART_AFTER_S = 5.0
 _TIMER_RESOLUTION_S = 0.01
@@ -39,6 +46,7 @@ class _Resident:
     node: AgentNode
     make: Callable[[Port], object]
     vital: bool
+    parameters: Mapping[str, Any] | None
     port: RosPort | None = None
     agent: object = None
     lives: int = 0
@@ -55,20 +63,25 @@ class RosHost:
         """With `simulated` None, the first node's use_sim_time parameter decides."""
         keep_discovery_local()
         self.context = Context()
-        rclpy.init(
-            args=list(arguments),
-            context=self.context,
-            signal_handler_options=SignalHandlerOptions.NO,
-        )
+        try:
+            rclpy.init(
+                args=list(arguments),
+                context=self.context,
+                signal_handler_options=SignalHandlerOptions.NO,
+            )
+        except RuntimeError as error:
+            cause = " ".join(str(error).split()).partition(", at /")[0]
+            raise InputError("ROS arguments", "", cause) from error
         self.loop = Loop(simulated=bool(simulated))
         self.nodes: list[AgentNode] = []
         self.seed = seed
+        self.recorder: Recorder | None = None
         self._simulated = simulated
         self._executor = EventsExecutor(context=self.context)
         self._residents: dict[str, _Resident] = {}
         self._topics: dict[str, Topic] = {}
         self._stopped: Future[bool] = Future()
-        self.is_stopping = False
+        self.is_stopping = self.was_signalled = False
         self._error: Exception | None = None
 
     def __enter__(self) -> "RosHost":
@@ -89,7 +102,20 @@ class RosHost:
 
     def add(self, node: AgentNode, make: Callable[[Port], object], *, vital: bool = False) -> None:
         """Give a node its logic, which `start` makes. If a vital one fails, `spin` raises."""
-        self._residents[node.get_fully_qualified_name()] = _Resident(node, make, vital)
+        self._residents[node.get_fully_qualified_name()] = _Resident(node, make, vital, None)
+
+    def add_agent(
+        self, node: AgentNode, spec: AgentSpec, site: Site, others: Collection[str] = ()
+    ) -> None:
+        """Give a node the logic of its kind. `others` name parameters that are not the agent's."""
+        made_by = agent_type(spec.kind)
+        parameters = node.read_parameters(made_by.parameter_type, spec.parameters, others)
+        self._residents[node.get_fully_qualified_name()] = _Resident(
+            node,
+            lambda port: made_by(port, site, parameters),
+            vital=False,
+            parameters=parameters.model_dump(mode="json", exclude_unset=True),
+        )
 
     def start(self) -> None:
         """Make every agent. Call it once the time is known."""
@@ -106,8 +132,16 @@ class RosHost:
             raise self._error
 
     def stop(self) -> None:
-        """Safe in a signal handler, and from any thread."""
+        """Safe from any thread."""
         self.is_stopping = True
+
+    def stop_on_signals(self) -> None:
+        def stop(*_: object) -> None:
+            self.is_stopping = self.was_signalled = True
+
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
+                signal.signal(number, stop)
 
     def every_wall(self, period_s: float, handler: Callable[[], None]) -> None:
         """A timer that runs whatever simulated time does."""
@@ -136,7 +170,11 @@ class RosHost:
         resident.lives += 1
         port = RosPort(self, resident.node, random_seed, lambda error: self._fail(port, error))
         resident.port, port.skew_s = port, resident.skew_s
-        resident.agent = port.guarded(resident.make, port)
+        if self.recorder:
+            start = self.recorder.start
+            resident.agent = port.guarded(start, port, node, resident.parameters, resident.make)
+        else:
+            resident.agent = port.guarded(resident.make, port)
 
     def skew(self, node: str, ahead_s: float) -> None:
         """Set the node's clock ahead of the true time, or behind it. Timers are not affected."""

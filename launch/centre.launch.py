@@ -1,0 +1,7 @@
+"""The control centre. The line keeps running without it."""
+
+from idisra_bringup.ros.launching import describe
+
+
+def generate_launch_description():
+    return describe("hardware", {}, lambda *_: ["centre"])

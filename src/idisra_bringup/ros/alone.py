@@ -1,0 +1,69 @@
+"""One node in a process of its own: ros2 run idisra KIND --ros-args ..."""
+
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+
+from pydantic import Field
+
+from idisra_bringup.catalog import agent_type
+from idisra_bringup.cli import run_guarded
+from idisra_bringup.plan import on_hardware
+from idisra_bringup.ros import devices
+from idisra_bringup.ros.clock import Follower
+from idisra_bringup.ros.host import RosHost
+from idisra_bringup.setup import RunOptions, Setup, load_setup
+from idisra_core.agent import AgentSpec, Parameters
+from idisra_core.channels import CENTRE, TRAINS
+from idisra_core.errors import InputError
+from idisra_core.site import Block
+
+_TRACKSIDE_KINDS = ("junction", "station", "signal", "level_crossing", "sensor")
+
+
+class SiteParameters(Parameters):
+    """What a node that is started alone must know of the run, as `idisra run` takes it."""
+
+    line: str = Field("demo", description="A line, a scenario, or a shipped scenario's name.")
+    trains: int = Field(0, ge=0, description="The number of units; 0 keeps the scenario's.")
+    block: str = Field(
+        "",
+        pattern=f"^({'|'.join(Block)}|)$",
+        description="fixed, absolute or relative; empty keeps the scenario's.",
+    )
+    device: str = Field("", description="For a receiver: the serial port, socket or log to read.")
+
+
+def main() -> None:
+    """The program's name is the kind of node."""
+    run_guarded(lambda: run_alone(Path(sys.argv[0]).name, sys.argv))
+
+
+def run_alone(kind: str, arguments: list[str]) -> None:
+    with RosHost(simulated=None, arguments=arguments) as host:
+        home = "/" if kind in _TRACKSIDE_KINDS else CENTRE if kind == "ctc" else f"{TRAINS}/unit_1"
+        node = host.make_node(AgentSpec(kind, home))
+        given = node.read_parameters(
+            SiteParameters, {}, agent_type(kind).parameter_type.model_fields
+        )
+        block = Block(given.block) if given.block else None
+        setup = load_setup(RunOptions(given.line, trains=given.trains or None, block=block))
+        setup = setup if host.loop.simulated else on_hardware(setup)
+        host.seed = setup.seed
+        spec = _spec(setup, kind, node.get_namespace(), given.line)
+        host.add_agent(node, spec, setup.site, SiteParameters.model_fields)
+        host.stop_on_signals()
+        with devices.reading(host, node, given.device) if given.device else nullcontext():
+            if host.loop.simulated:
+                Follower(host, node.get_fully_qualified_name())
+            else:
+                host.start()
+            host.spin()
+
+
+def _spec(setup: Setup, kind: str, address: str, line: str) -> AgentSpec:
+    of_kind = {spec.address: spec for spec in setup.roster if spec.kind == kind}
+    if address in of_kind or kind not in _TRACKSIDE_KINDS:
+        return of_kind.get(address, AgentSpec(kind, address))
+    hint = f"; name one, as in -r __ns:={min(of_kind)}" if of_kind else ""
+    raise InputError(line, address, f"has no {kind} at this address{hint}")

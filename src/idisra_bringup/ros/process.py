@@ -1,0 +1,105 @@
+"""One process of a plan: python -m idisra_bringup.ros.process PLAN_FILE NAME."""
+
+import os
+import pickle
+import shutil
+import signal
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from idisra_bringup.cli import run_guarded
+from idisra_bringup.plan import Plan, Process, Role
+from idisra_bringup.ros import devices
+from idisra_bringup.ros.clock import Follower
+from idisra_bringup.ros.host import RosHost
+
+STOP_WITHIN_S = 10.0
+_PARENT_POLL_S = 0.2
+
+
+@contextmanager
+def prepared(plan: Plan) -> Iterator[Path]:
+    """For the parent of a plan's processes: holds the bag, and yields the file that they read.
+
+    The file's folder is for this user alone. If the parent is killed, its processes remove it.
+    """
+    with ExitStack() as stack:
+        if plan.deployment.record:
+            from idisra_bringup.bags.recorder import recording
+
+            stack.enter_context(recording(plan.deployment.record, plan.setup, shared=True))
+        path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="idisra-")), "plan")
+        path.write_bytes(pickle.dumps((os.getpid(), plan)))
+        yield path
+
+
+def command_line(plan_file: Path, process: Process) -> list[str]:
+    # -P keeps files in the user's working folder from shadowing our modules.
+    return [sys.executable, "-P", "-m", "idisra_bringup.ros.process", str(plan_file), process.name]
+
+
+def _run(plan_file: Path, name: str) -> None:
+    parent, plan = pickle.loads(plan_file.read_bytes())
+    process = next(it for it in plan.processes if it.name == name)
+    threading.Thread(target=_end_with, args=(parent, plan_file.parent), daemon=True).start()
+    arguments = _ros_arguments(plan, process)
+    with (
+        RosHost(simulated=plan.is_simulated, seed=plan.setup.seed, arguments=arguments) as host,
+        ExitStack() as stack,
+    ):
+        host.stop_on_signals()
+        if plan.deployment.record:
+            from idisra_bringup.bags.recorder import joined
+
+            host.recorder = stack.enter_context(joined(plan.deployment.record, plan.setup.site))
+        if process.role is Role.SIMULATOR:
+            from idisra_bringup.ros.simulation import simulate
+
+            sys.exit(0 if simulate(host, plan) else 1)
+        _run_agents(host, plan, process)
+
+
+def _run_agents(host: RosHost, plan: Plan, process: Process) -> None:
+    with ExitStack() as stack:
+        for spec in process.nodes:
+            if host.is_stopping:
+                return
+            node = host.make_node(spec, lean=plan.is_lean)
+            host.add_agent(node, spec, plan.setup.site)
+            if spec.kind == "receiver" and spec.address in plan.deployment.devices:
+                source = plan.deployment.devices[spec.address]
+                stack.enter_context(devices.reading(host, node, source))
+        if plan.is_simulated:
+            Follower(host, process.identity)
+        else:
+            host.start()
+        host.spin()
+
+
+def _ros_arguments(plan: Plan, process: Process) -> list[str]:
+    # A log file for each of many processes would pile up in ~/.ros; the parent shows the output.
+    arguments = ["--ros-args", "--disable-external-lib-logs"]
+    for path in plan.deployment.parameter_files:
+        arguments += ["--params-file", str(path)]
+    if process.role is Role.SIMULATOR:
+        for receiver in plan.deployment.devices:
+            arguments += devices.diversion(receiver)
+    return arguments
+
+
+def _end_with(parent: int, folder: Path) -> None:
+    while os.getppid() == parent:
+        time.sleep(_PARENT_POLL_S)
+    shutil.rmtree(folder, ignore_errors=True)
+    os.kill(os.getpid(), signal.SIGTERM)
+    time.sleep(STOP_WITHIN_S)
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+if __name__ == "__main__":
+    run_guarded(lambda: _run(Path(sys.argv[1]), sys.argv[2]))
