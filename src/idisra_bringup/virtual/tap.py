@@ -24,7 +24,7 @@ class Tap:
     def delivered(
         self, time_s: float, node: str, clock_s: float, subscription: int, message: Any
     ) -> None:
-        """A handler is about to get a message. Subscriptions count from 0, as the node made them."""
+        """A handler is about to get a message. The node's subscriptions count from 0."""
 
     def timer_called(self, time_s: float, node: str, clock_s: float, timer: int) -> None:
         """A timer is about to run. Timers count from 0 over the node's `every` and `after`."""

@@ -1,0 +1,1 @@
+"""Scenarios: a line, the trains that run on it, and what goes wrong."""

@@ -1,0 +1,1 @@
+"""What can be made to go wrong. Each kind is a small class, listed in `registry`."""

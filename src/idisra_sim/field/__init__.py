@@ -1,0 +1,1 @@
+"""The hardware beside the track: lamps, points, train detection, barriers and sensors."""
