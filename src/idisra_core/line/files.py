@@ -4,9 +4,11 @@ from pathlib import Path
 
 from idisra_core.errors import InputError
 from idisra_core.line._build import build_line
+from idisra_core.line.importing import import_line, is_importable
 from idisra_core.line.model import Line
-from idisra_core.text import read_text
-from idisra_core.yaml_file import MAX_BYTES, parse_yaml, suggestion
+from idisra_core.yaml_file import parse_yaml, suggestion
+
+__all__ = ["is_importable", "line_text", "load_line", "parse_line", "shipped_line"]
 
 _SHIPPED = Path(__file__).parent / "shipped"
 
@@ -23,12 +25,7 @@ def parse_line(text: str, path: Path) -> Line:
 
 def line_text(path: Path) -> str:
     """The text of a line file, or of the one that importing `path` would write."""
-    return read_text(path, max_bytes=MAX_BYTES)
-
-
-def is_importable(path: Path) -> bool:
-    """Whether the file is OpenStreetMap, GeoJSON or railML rather than YAML."""
-    return path.suffix.lower() not in (".yaml", ".yml")
+    return import_line(path).text
 
 
 def shipped_line(name: str) -> Path:
