@@ -46,12 +46,14 @@ class _Tables:
     def __init__(self, line: Line, layout: Layout) -> None:
         self.leaving: dict[str | End, list[tuple[Route, float]]] = defaultdict(list)
         self._arriving: dict[str | End, list[tuple[Route, float]]] = defaultdict(list)
+        self.costs_s: dict[Route, float] = {}
         self._to_go: dict[tuple[End, bool], dict[str | End, float]] = {}
         for route in layout.routes.values():
             siding_m = sum(s.length_m for s in route.spans if line.tracks[s.track].siding)
             cost_s = running_time_s(route) + _SIDING_S_PER_M * siding_m
             cost_s += _REVERSE_POINT_S * sum(use.position != 0 for use in route.points)
             cost_s += _WRONG_WAY_S * route.wrong_way
+            self.costs_s[route] = cost_s
             self.leaving[route.entry].append((route, cost_s))
             self._arriving[route.exit].append((route, cost_s))
 
@@ -135,6 +137,17 @@ class Planner:
         if not calls:
             return start in self._tables.to_go_s(destination, False)
         return self.path(start, destination, length_m=length_m, calls=calls) is not None
+
+    def cost_s(
+        self, routes: Sequence[Route], *, length_m: float, calls: Sequence[str] = ()
+    ) -> float:
+        """What `path` minimises: the running time, with its penalties. Infinity misses a call."""
+        penalties_s = {0: 0.0}
+        for route in routes:
+            for made, before_s in list(penalties_s.items()):
+                for now_made, more_s in self._calling(route, calls, made, length_m):
+                    penalties_s[now_made] = min(before_s + more_s, penalties_s.get(now_made, inf))
+        return sum(self._tables.costs_s[r] for r in routes) + penalties_s.get(len(calls), inf)
 
     def calls_left(self, routes: Sequence[Route], calls: Sequence[str]) -> Sequence[str]:
         """The calls that are still to make after these routes."""

@@ -1,0 +1,215 @@
+"""The station node. It advises: neither safety nor freedom from deadlock rests on it."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import accumulate, pairwise
+from math import inf, isfinite
+from typing import NamedTuple
+
+from pydantic import Field
+
+from idisra import msg
+from idisra_core.agent import Agent, Health, Level, Parameters, Port
+from idisra_core.channels import SIGNAL_STATUS, TRAINS, area_of
+from idisra_core.layout.planner import Planner, parse_end
+from idisra_core.link import Link
+from idisra_core.site import Site
+from idisra_nodes.junction.news import NEWS_LIFE_S, NEWS_REPEAT_S, junction_of, routes_over
+from idisra_nodes.station.area import Area, Leg
+from idisra_nodes.station.policy import Option, Policy, QuickestPath, Wish
+
+
+class StationParameters(Parameters):
+    agreement_timeout_s: float = Field(
+        1.5,
+        gt=0,
+        le=2.5,
+        description="How long it waits for the next station before it chooses alone. A train "
+        "waits 3 s for it.",
+    )
+
+
+class _Pending(NamedTuple):
+    """A choice that waits for the next station's word."""
+
+    serial: int
+    neighbour: str
+    wish: Wish
+    options: Sequence[Option]
+    """The best, as seen from here, comes first."""
+    reason: str
+
+
+class StationAgent(Agent):
+    parameter_type = StationParameters
+
+    def __init__(self, port: Port, site: Site, parameters: StationParameters) -> None:
+        super().__init__(port, site, parameters)
+        self.policy: Policy = QuickestPath(Planner(site.line, site.layout))
+        self._timeout_s = parameters.agreement_timeout_s
+        self._stations = {station.address for station in site.line.stations.values()}
+        self._area = Area(port, site.layout)
+        self._closed_here: frozenset[str] = frozenset()
+        self._diverted: frozenset[str] = frozenset()
+        self._diverted_until_s = self._listed_s = -inf
+        self._serial = 0
+        self._pending: dict[str, _Pending] = {}
+        self._offered: dict[str, Leg] = {}
+
+        self._link = Link(port, site)
+        self._link.receive(msg.PathRequest, self._on_path_request)
+        self._link.receive(msg.TrackRequest, self._on_track_request)
+        self._link.receive(msg.TrackAgreement, self._on_agreement)
+        self._link.receive(msg.Diversion, self._on_diversion)
+        port.subscribe(SIGNAL_STATUS, port.address, self._on_signal_status)
+        port.every(NEWS_REPEAT_S, self._repeat)
+
+    def health(self) -> Health:
+        if closed := self._area.closed():
+            return Health(Level.WARN, f"closed: {', '.join(sorted(closed))}")
+        return Health()
+
+    def _on_signal_status(self, status: msg.SignalStatus) -> None:
+        if self._area.hear(status):
+            self._closed_here = routes_over(self.site.layout, self._area.closed())
+            self._tell_junction()
+
+    def _repeat(self) -> None:
+        self._area.forget_the_old()
+        if self._closed_here:
+            self._tell_junction()
+
+    def _tell_junction(self) -> None:
+        # Two lists of one instant must still be told apart.
+        self._listed_s = max(self.port.now(), self._listed_s + 1e-3)
+        closures = msg.Closures(
+            station=self.port.address, listed_s=self._listed_s, sections=sorted(self._area.closed())
+        )
+        self._link.send(junction_of(self.port.address), closures)
+
+    def _on_diversion(self, diversion: msg.Diversion) -> None:
+        if diversion.link.sender == junction_of(self.port.address):
+            self._diverted = frozenset(diversion.routes)
+            self._diverted_until_s = self.port.now() + NEWS_LIFE_S
+
+    def _on_path_request(self, request: msg.PathRequest) -> None:
+        train, wish = request.link.sender, self._wish(request)
+        diverted = self._diverted if self.port.now() < self._diverted_until_s else frozenset()
+        choice = wish and self.policy.choose(wish, self._closed_here | diverted)
+        if not wish or not choice:
+            return
+        self._pending.pop(train, None)
+        if not choice.options:
+            hold = msg.PathOffer(from_signal=wish.from_signal, hold=True, reason=choice.reason)
+            self._link.send(train, hold)
+            return
+        costs_s = self._area.costs_s(
+            train, [each.leg for each in choice.options], [each.cost_s for each in choice.options]
+        )
+        ranked = sorted(zip(costs_s, choice.options, strict=True), key=lambda pair: pair[0])
+        neighbour = self._area_reached(_safest([option for _, option in ranked]).leg)
+        ranked = [pair for pair in ranked if pair[0] < inf and self._can_judge(pair[1], neighbour)]
+        options = [option for _, option in ranked] or [_safest(choice.options)]
+        if neighbour == self.port.address or not ranked:
+            self._offer(train, wish, options[0], choice.reason)
+            return
+        self._area.promise(train, options[0].leg)
+        self._serial += 1
+        self._pending[train] = _Pending(self._serial, neighbour, wish, options, choice.reason)
+        question = msg.TrackRequest(
+            serial=self._serial,
+            train=train,
+            number=wish.number,
+            routes=[route.id for option in options for route in option.leg],
+            leg_sizes=[len(option.leg) for option in options],
+            costs_s=[cost_s for cost_s, _ in ranked],
+        )
+        self._link.send(neighbour, question)
+        self.port.after(self._timeout_s, partial(self._choose_alone, train, self._serial))
+
+    def _wish(self, request: msg.PathRequest) -> Wish | None:
+        signal = self.site.line.signals.get(request.from_signal)
+        if not signal or area_of(signal.address) != self.port.address:
+            return None
+        if not request.link.sender.startswith(f"{TRAINS}/") or not 0 < request.length_m < inf:
+            return None
+        try:
+            destination = parse_end(request.destination)
+        except ValueError:
+            return None
+        if destination not in self.site.layout.routes_from:
+            return None
+        calls = tuple(request.calls)
+        return Wish(
+            request.number, request.train_class, signal.id, calls, destination, request.length_m
+        )
+
+    def _area_reached(self, leg: Leg) -> str:
+        last = leg[-1]
+        signals = self.site.line.signals
+        return area_of(signals[last.exit].address if isinstance(last.exit, str) else last.signal)
+
+    def _can_judge(self, option: Option, neighbour: str) -> bool:
+        """A wrong way that is a mere convenience must lie where the two stations can see it."""
+        sections = self.site.layout.sections
+        return all(
+            area_of(sections[use.section].owner) in (self.port.address, neighbour)
+            for route in option.leg
+            if route.wrong_way
+            for use in route.sections
+        )
+
+    def _on_track_request(self, request: msg.TrackRequest) -> None:
+        routes, sizes = self.site.layout.routes, list(request.leg_sizes)
+        if not (
+            request.link.sender in self._stations
+            and len(sizes) == len(request.costs_s)
+            and min(sizes, default=0) > 0
+            and sum(sizes) == len(request.routes)
+            and all(name in routes for name in request.routes)
+            and all(map(isfinite, request.costs_s))
+        ):
+            return
+        legs = [
+            tuple(routes[name] for name in request.routes[start:stop])
+            for start, stop in pairwise([0, *accumulate(sizes)])
+        ]
+        costs_s = self._area.costs_s(request.train, legs, list(request.costs_s))
+        best = costs_s.index(min(costs_s))
+        self._area.promise(request.train, legs[best])
+        agreement = msg.TrackAgreement(serial=request.serial, train=request.train, leg=best)
+        self._link.send(request.link.sender, agreement)
+
+    def _on_agreement(self, agreement: msg.TrackAgreement) -> None:
+        pending = self._pending.get(agreement.train)
+        if not pending or (agreement.serial, agreement.link.sender) != pending[:2]:
+            return
+        if agreement.leg < len(pending.options):
+            del self._pending[agreement.train]
+            option = pending.options[agreement.leg]
+            self._offer(agreement.train, pending.wish, option, pending.reason, pending.neighbour)
+
+    def _choose_alone(self, train: str, serial: int) -> None:
+        pending = self._pending.get(train)
+        if pending and pending.serial == serial:
+            del self._pending[train]
+            self._offer(train, pending.wish, _safest(pending.options), pending.reason)
+
+    def _offer(
+        self, train: str, wish: Wish, option: Option, reason: str, agreed_with: str = ""
+    ) -> None:
+        self._area.promise(train, option.leg)
+        if self._offered.get(train) != option.leg:
+            self._offered[train] = option.leg
+            notes = [" ".join(route.id for route in option.leg), reason]
+            notes.append(agreed_with and f"agreed with {agreed_with}")
+            self.port.report("path_offered", wish.number, ", ".join(filter(None, notes)))
+        routes = [route.id for route in option.routes]
+        self._link.send(
+            train, msg.PathOffer(from_signal=wish.from_signal, routes=routes, reason=reason)
+        )
+
+
+def _safest(options: Sequence[Option]) -> Option:
+    """The first with no wrong way in its leg, which needs nobody's word that it is free."""
+    return min(options, key=lambda option: any(route.wrong_way for route in option.leg))
