@@ -4,14 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import BinaryIO
 
 from idisra_core.errors import InputError
+from idisra_core.line._importers.draft import DeclaredRoute, Draft
 from idisra_core.text import decode, marked_encoding, open_bytes
 from idisra_core.yaml_file import MAX_BYTES
-
-if TYPE_CHECKING:
-    from idisra_core.line._importers.draft import Draft
 
 _MAX_SOURCE_BYTES = 512 * 2**20
 _HEAD_BYTES = 4096
@@ -34,6 +32,8 @@ class Imported:
     """The line file."""
     assumptions: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """For each thing that was assumed or repaired, the ids of the objects."""
+    declared_routes: Sequence[DeclaredRoute] = ()
+    """The routes that a railML file lists, to compare with those that we derive."""
 
 
 def import_line(path: Path) -> Imported:
@@ -52,8 +52,15 @@ def import_line(path: Path) -> Imported:
     from idisra_core.line._importers.finish import finish
 
     text = finish(draft, path.name.partition(".")[0] or "line")
-    assumptions = sorted(draft.assumptions.items())
-    return Imported(text, {what: list(dict.fromkeys(ids)) for what, ids in assumptions})
+    ends = draft.end_markers
+    return Imported(
+        text,
+        {what: list(dict.fromkeys(ids)) for what, ids in sorted(draft.assumptions.items())},
+        [
+            r._replace(entry=ends.get(str(r.entry), r.entry), exit=ends.get(str(r.exit), r.exit))
+            for r in draft.declared_routes
+        ],
+    )
 
 
 def is_importable(path: Path) -> bool:
@@ -79,7 +86,7 @@ def _format(path: Path, stream: BinaryIO) -> str:
     return _SUFFIX_FORMATS.get(path.suffix.lower(), "yaml")
 
 
-def _read(path: Path, stream: BinaryIO, file_format: str) -> "Draft":
+def _read(path: Path, stream: BinaryIO, file_format: str) -> Draft:
     # The readers load osmium, shapely and scipy, which a node that reads a line file does without.
     if file_format == "json":
         from idisra_core.line._importers.geojson import read_geojson

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from idisra_core.line._geodesy import LatLon, offsets_m
-from idisra_core.line.model import UP, Connection, ConnectionKind, End, Gradient, Place, Span
+from idisra_core.line.model import UP, Connection, ConnectionKind, End, Gradient, Place, Span, Track
 
 TrackPath = tuple[End, End]
 COORDINATE_DECIMALS = 8
@@ -64,6 +64,17 @@ class DraftStop(NamedTuple):
     name: str = ""
 
 
+class DeclaredRoute(NamedTuple):
+    """A route that the source lists. The line keeps none, as it derives its own."""
+
+    id: str
+    name: str
+    entry: str | End
+    """A signal's id, or the track end that stands for a signal that only marked it."""
+    exit: str | End
+    switches: tuple[str, ...]
+
+
 @dataclass
 class Draft:
     credit: str = ""
@@ -78,6 +89,10 @@ class Draft:
     """One for each track that a road crosses."""
     tunnels: dict[str, tuple[str, list[Span]]] = field(default_factory=dict)
     kilometre_marks: list[tuple[Place, float]] = field(default_factory=list)
+    turnout_speeds_kmh: dict[End, float] = field(default_factory=dict)
+    declared_routes: list[DeclaredRoute] = field(default_factory=list)
+    end_markers: dict[str, End] = field(default_factory=dict)
+    """Signals that were left out as they only mark a track's end."""
     assumptions: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     """The objects that each assumption was made for."""
 
@@ -86,6 +101,10 @@ class Draft:
 
     def point(self, end: End) -> LatLon:
         return self.tracks[end.track].points[-1 if end.direction == UP else 0]
+
+    def lat_lon(self, place: Place) -> LatLon:
+        track = self.tracks[place.track]
+        return Track("", tuple(track.points), tuple(track.offsets_m), ()).lat_lon(place.offset_m)
 
     def connect(self, id: str, paths: Sequence[TrackPath], name: str = "") -> None:
         """Add the kind of connection that has these paths. The first is the normal one."""

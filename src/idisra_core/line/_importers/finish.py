@@ -24,11 +24,12 @@ _PLAIN_TEXT = re.compile(r"(?!null$)\w([\w. -]*\w)?")
 def finish(draft: Draft, name: str) -> str:
     stretches = Stretches(draft)
     gaps.fill_speeds(draft, stretches)
+    gaps.limit_turnouts(draft)
     gaps.fill_directions(draft, stretches)
     gaps.fill_kilometres(draft, stretches)
     protect(draft, stretches)
     gaps.lay_platforms(draft, stretches)
-    nodes = _nodes(draft, stretches)
+    nodes = _nodes(draft)
     rows = [f"version: {VERSION}", f"name: {_flow(name)}"]
     rows += [f"credit: {_flow(draft.credit)}"] if draft.credit else []
     stations = {id: {"name": s.name, "lat_lon": s.position} for id, s in draft.stations.items()}
@@ -43,14 +44,14 @@ def finish(draft: Draft, name: str) -> str:
     return "\n".join((*rows, *_comments(draft), ""))
 
 
-def _nodes(draft: Draft, stretches: Stretches) -> dict[str, dict[str, Any]]:
+def _nodes(draft: Draft) -> dict[str, dict[str, Any]]:
     """The elements that become nodes, each in its area."""
-    roads = {id: stretches.lat_lon(place) for id, place in draft.road_crossings.items()}
+    roads = {id: draft.lat_lon(place) for id, place in draft.road_crossings.items()}
     crossings = {min(group): group for group in nearby_groups(roads, _ONE_ROAD_M)}
     for id, group in crossings.items():
         if len(group) > 1:
             draft.assume("Road crossings close together share one set of barriers", id)
-    positions = {("signal", id): stretches.lat_lon(s.place) for id, s in draft.signals.items()}
+    positions = {("signal", id): draft.lat_lon(s.place) for id, s in draft.signals.items()}
     areas = assign_areas(draft, positions | {("crossing", id): roads[id] for id in crossings})
     return {
         "signals": {

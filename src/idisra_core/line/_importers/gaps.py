@@ -10,6 +10,7 @@ from idisra_core.line.model import DOWN, UP, Place
 
 LINE_SPEED_KMH = 100.0
 _SIDING_SPEED_KMH = 40.0
+_TURNOUT_M = 100.0
 _PLATFORM_M = 250.0
 _MIN_PLATFORM_M = 40.0
 _PLATFORM_TO_SIGNAL_M = 40.0
@@ -34,6 +35,18 @@ def fill_speeds(draft: Draft, stretches: Stretches) -> None:
                 draft.assume(f"No speed is given; it is {assumed_kmh:g} km/h", span.track)
             if to_m > covered_m:
                 covered_m, before_kmh = to_m, speed_kmh
+
+
+def limit_turnouts(draft: Draft) -> None:
+    """A speed that is given for a switch's leg holds for about the length of a turnout."""
+    for leg, speed_kmh in draft.turnout_speeds_kmh.items():
+        if (track := draft.tracks.get(leg.track)) is None:
+            continue
+        from_m = max(track.length_m - _TURNOUT_M, 0.0) if leg.direction == UP else 0.0
+        to_m = min(from_m + _TURNOUT_M, track.length_m)
+        there_kmh = [kmh for a, b, kmh in track.speeds_kmh if a < to_m and from_m < b]
+        if speed_kmh < max(there_kmh, default=0.0):
+            track.speeds_kmh.append((from_m, to_m, speed_kmh))
 
 
 def fill_directions(draft: Draft, stretches: Stretches) -> None:

@@ -24,7 +24,6 @@ from idisra_core.line.model import DOWN, UP, End, Gradient, Place, Span
 
 _CREDIT = "© OpenStreetMap contributors, ODbL"
 _MIN_PIECE_M = 100.0
-_TURNOUT_M = 100.0
 _ONE_STATION_M = 1000.0
 _NAMELESS_STOP_M = 400.0
 _STATION_TO_TRACK_M = 150.0
@@ -144,11 +143,7 @@ class _OsmReader:
         connect_legs(draft, str(node), legs, osm_tags.marked(tags), tags.get("ref", ""))
         speed = osm_tags.speed_kmh(tags, "railway:maxspeed:diverging")
         if speed and len(legs) == 3 and (switch := draft.connections.get(str(node))):
-            leg = switch.paths[-1][1]
-            track = draft.tracks[leg.track]
-            from_m = max(track.length_m - _TURNOUT_M, 0.0) if leg.direction == UP else 0.0
-            if track.speeds_kmh and speed < track.speeds_kmh[0][2]:
-                track.speeds_kmh.append((from_m, min(from_m + _TURNOUT_M, track.length_m), speed))
+            draft.turnout_speeds_kmh[switch.paths[-1][1]] = speed
 
     def _drop_scraps(self) -> None:
         """Leave out loose pieces that no train fits on, such as the rails behind a buffer stop."""
@@ -205,7 +200,7 @@ class _OsmReader:
             draft.signals[str(id)] = DraftSignal(place, direction, tags.get("ref", ""), is_board)
 
     def _add_stations(self) -> None:
-        """Stops of one name that lie together are a station. A nameless stop joins those near it."""
+        """Stops of one name that lie together are a station. A nameless one joins the nearest."""
         draft, positions = self._draft, self._extract.positions
         nodes = [
             node for node, tags in sorted(self._extract.tags.items()) if osm_tags.is_stop(tags)
@@ -237,7 +232,7 @@ class _OsmReader:
                     draft.stops[str(node)] = DraftStop(station, stops[node], number)
 
     def _stop_beside(self, station: int) -> dict[int, Place]:
-        """A station that is mapped beside the line, with no stop on it, serves the nearest track."""
+        """A station that is mapped beside the line, with no stop, serves the nearest track."""
         positions = self._extract.positions
         here = on_sphere_m(positions[station])
         distance_m, node = min(

@@ -61,9 +61,10 @@ class _Signalling:
         for id, signal in list(draft.signals.items()):
             way, distance_m = self._locate(signal.place, signal.direction)
             stretch, direction = way
-            if (distance_m < _END_MARKER_M and not self._next((stretch, -direction))) or (
-                distance_m > stretch.length_m - _END_MARKER_M and not self._next(way)
-            ):
+            to_ends_m = {-direction: distance_m, direction: stretch.length_m - distance_m}
+            side = min(to_ends_m, key=to_ends_m.__getitem__)
+            if to_ends_m[side] < _END_MARKER_M and not self._next((stretch, side)):
+                draft.end_markers[id] = stretch.end(side)
                 draft.assume("A signal at a track's end is left out; routes use the end itself", id)
                 del draft.signals[id]
             elif any(abs(other_m - distance_m) < _REPEAT_M for other_m in self._signals_m[way]):

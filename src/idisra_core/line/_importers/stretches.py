@@ -10,7 +10,7 @@ import shapely
 
 from idisra_core.line._geodesy import LatLon, to_east_north
 from idisra_core.line._importers.draft import Draft
-from idisra_core.line.model import DOWN, UP, ConnectionKind, End, Place, Span, Track
+from idisra_core.line.model import DOWN, UP, ConnectionKind, End, Place, Span
 
 _FOULING_DISTANCE_M = 3.5
 _FOULING_STEP_M = 5.0
@@ -50,10 +50,6 @@ class Stretch:
 class Stretches:
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
-        self._geometry = {
-            id: Track(id, tuple(track.points), tuple(track.offsets_m), ())
-            for id, track in draft.tracks.items()
-        }
         self._joints: dict[End, End] = {}
         self.beyond: dict[End, list[End]] = {}
         """The ends that each end of a stretch leads to. A track's end has no entry."""
@@ -81,9 +77,6 @@ class Stretches:
         """The stretch that has this end, and the direction that leads away from it."""
         stretch, _, direction = self.locate(Place(end.track, 0.0))
         return stretch, -end.direction * direction
-
-    def lat_lon(self, place: Place) -> LatLon:
-        return self._geometry[place.track].lat_lon(place.offset_m)
 
     def _add_stretch(self, seed: str) -> None:
         first = End(seed, DOWN)

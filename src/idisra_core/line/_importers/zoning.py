@@ -3,10 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from statistics import median_low
 from typing import TypeVar
-
-from scipy.spatial import KDTree
 
 from idisra_core.line._geodesy import LatLon, on_sphere_m
 from idisra_core.line._importers.draft import Draft, DraftStation, unused_id
@@ -21,15 +18,12 @@ _Key = TypeVar("_Key")
 def assign_areas(draft: Draft, positions: Mapping[_Key, LatLon]) -> dict[_Key, str]:
     """The station of each element. Those that no station can take get new areas."""
     points = {key: on_sphere_m(position) for key, position in positions.items()}
-    stations = list(draft.stations)
-    centres = [on_sphere_m(station.position) for station in draft.stations.values()]
-    tree = KDTree(centres) if centres else None
+    centres = {id: on_sphere_m(station.position) for id, station in draft.stations.items()}
     claimed: dict[str | None, list[tuple[float, _Key]]] = defaultdict(list)
     for key, point in points.items():
-        distance_m, index = tree.query(point) if tree else (math.inf, 0)
-        claimed[stations[index] if distance_m < _STATION_REACH_M else None].append(
-            (distance_m, key)
-        )
+        distances = ((math.dist(point, centre), id) for id, centre in centres.items())
+        distance_m, nearest = min(distances, default=(math.inf, ""))
+        claimed[nearest if distance_m < _STATION_REACH_M else None].append((distance_m, key))
     areas: dict[_Key, str] = {}
     for station, members in claimed.items():
         keys = [key for _, key in sorted(members, key=lambda member: member[0])]
@@ -38,7 +32,7 @@ def assign_areas(draft: Draft, positions: Mapping[_Key, LatLon]) -> dict[_Key, s
             keys = keys[_MAX_AREA_NODES:]
         for group in _halved(keys, points):
             id = unused_id(f"{station}_outer" if station else "area", draft.stations)
-            middle = median_low(positions[key] for key in group)  # type: ignore[type-var]
+            middle = sorted(positions[key] for key in group)[len(group) // 2]
             draft.stations[id] = DraftStation(middle)
             draft.assume("An area is added for signals that no station can take", id)
             areas |= dict.fromkeys(group, id)
