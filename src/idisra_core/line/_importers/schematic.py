@@ -19,9 +19,11 @@ EastNorth = tuple[float, float]
 
 _WEAVE_M = 1.5
 """How far a track may stray from its lane where it has neighbours on both sides."""
-_SLACK_SHARES = (0.01, 0.01, 0.02, 0.04, 0.08, 0.16, 0.32, 1.36)
-_SHORTEST_CURVE_M = 40.0
-_POINTS_PER_CURVE = 12
+_SLACK_SLICES = ((0.45, 1.0), (0.25, 3.0), (1.3, 30.0))
+"""Shares of a track's length that can go into curves, and what a metre of each costs."""
+_SHORTEST_CURVE_M = 100.0
+_MAX_CURVES = 50
+_POINTS_PER_CURVE = 24
 
 
 def draw(plan: Plan) -> dict[str, list[EastNorth]]:
@@ -47,18 +49,19 @@ def _east_steps_m(profile: Profile) -> list[float]:
 
 
 def _spread(lanes: Lanes, reach_m: Mapping[str, float]) -> list[float]:
-    """Place the nodes as far apart as the tracks allow, and share out the slack by length."""
+    """Place the nodes as far apart as the tracks allow, with the slack in long, outer ones."""
     rows = np.repeat(np.arange(len(reach_m)), 2)
     columns = [lanes.node_of[End(track, side)] for track in reach_m for side in (DOWN, UP)]
     signs = [side * lanes.eastward[track] for track in reach_m for side in (DOWN, UP)]
     extent = coo_array((signs, (rows, columns)), shape=(len(reach_m), max(columns) + 1))
     limits_m = np.array(list(reach_m.values()))
     tracks, nodes = extent.shape
-    # A track's slack is made of slices that cost ever more, which keeps the problem linear.
-    slices = [(0.0, share * limit_m) for share in _SLACK_SHARES for limit_m in limits_m]
+    crowding = np.array([1.0 if lanes.free_side(track) else 3.0 for track in reach_m])
+    costs = [cost * crowding / np.sqrt(limits_m + 1.0) for _, cost in _SLACK_SLICES]
+    slices = [(0.0, share * limit_m) for share, _ in _SLACK_SLICES for limit_m in limits_m]
     solution = linprog(
-        np.concatenate((np.zeros(nodes), np.repeat(4.0 ** np.arange(len(_SLACK_SHARES)), tracks))),
-        A_eq=hstack([extent, *[eye_array(tracks)] * len(_SLACK_SHARES)]),
+        np.concatenate((np.zeros(nodes), *costs)),
+        A_eq=hstack([extent, *[eye_array(tracks)] * len(_SLACK_SLICES)]),
         b_eq=limits_m,
         bounds=[(0, 0) if n in lanes.seed_nodes else (None, None) for n in range(nodes)] + slices,
     )
@@ -72,11 +75,11 @@ def _lengthened(
     length_m: float,
     side: int,
 ) -> NDArray[np.float64]:
-    """Bend a track until it has its length: in one curve to a free side, or else in many."""
+    """Bend a track to its length: within its lane if it must and can, else in one curve."""
 
     def shape(curves: int, depth_m: float) -> NDArray[np.float64]:
         at = np.union1d(shares, np.linspace(0.0, 1.0, curves * _POINTS_PER_CURVE + 1))
-        bend_m = (side or 1) * depth_m * np.sin(np.pi * curves * at) ** 2
+        bend_m = (side or -1) * depth_m * np.sin(np.pi * curves * at) ** 2
         return np.column_stack((at * east_m, np.interp(at, shares, north_m) + bend_m))
 
     def excess_m(depth_m: float, curves: int) -> float:
@@ -84,11 +87,6 @@ def _lengthened(
 
     if excess_m(0.0, 0) > -0.002:
         return np.column_stack((shares * east_m, north_m))
-    curves = 1
-    while (
-        not side
-        and length_m > (curves + 1) * _SHORTEST_CURVE_M
-        and excess_m(_WEAVE_M, curves) < 0.0
-    ):
-        curves += 1 + curves // 4
+    gentle = range(1, 1 if side else min(int(length_m / _SHORTEST_CURVE_M), _MAX_CURVES) + 1)
+    curves = next((n for n in gentle if excess_m(_WEAVE_M, n) >= 0.0), 1)
     return shape(curves, brentq(excess_m, 0.0, 2.0 * length_m, args=(curves,)))
