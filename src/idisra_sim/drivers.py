@@ -17,11 +17,11 @@ from idisra_core import channels
 from idisra_core.agent import Port
 from idisra_core.stamps import to_stamp
 
-_REACTION_S = 8.0
+_REACTION_S = 15.0
 _DRAWING_UP_MPS = 2.0
 """Below this speed every driver is watching the stopping place."""
-_LAPSE_S = (15.0, 60.0)
-_ALERT_S = (30.0, 120.0)
+_LAPSE_S = (30.0, 120.0)
+_ALERT_S = (20.0, 60.0)
 _MISREAD_MPS = 8.0
 """The speed at which a driver takes the signal ahead for clear, and stops braking."""
 

@@ -38,6 +38,18 @@ TRAINS = {
 }
 
 
+def rough_line(seed, length_m):
+    """Limits that may change every few metres, and gradients of up to 25 per mille."""
+    random, limits, gradients = Random(seed), [(-800.0, -700.0, 10.0)], [(-800.0, 0.0)]
+    while (from_m := limits[-1][1]) < length_m:
+        speed_mps = random.choice([30, 40, 60, 80, 100, 120, 160]) / 3.6
+        limits.append((from_m, from_m + random.choice([3, 10, 40, 200, 900]), speed_mps))
+    steepest = random.choice([0, 5, 12, 25])
+    while (from_m := gradients[-1][0]) < length_m:
+        gradients.append((from_m + random.uniform(50, 1500), random.uniform(-steepest, steepest)))
+    return {"limits": limits, "gradients": gradients}
+
+
 class Cab:
     def __init__(
         self,
@@ -63,7 +75,7 @@ class Cab:
         self.bound_m, self.speed_bound_mps = 3.0, 0.15
         self.lever, self.acknowledge, self.open_doors = None, False, False
         """A lever that is not None is worked by hand."""
-        self.isolated = False
+        self.isolated, self.service_brake_works = False, True
         self.silent = set()
         """Of "position", "authority" and "vehicle"."""
         self.top_overspeed_mps = -inf
@@ -146,7 +158,7 @@ class Cab:
         bench = self.bench
         if self.commands:
             self.motion.traction = self.command.traction
-            self.motion.service_brake = self.command.service_brake
+            self.motion.service_brake = self.command.service_brake * self.service_brake_works
             self.motion.emergency_brake = self.command.emergency_brake
         if self._steps:
             self.motion.step(STEP_S, self._mean_permille())

@@ -1,18 +1,116 @@
-"""The integrity node: whether the train is whole, from its end-of-train marker."""
+"""The integrity node: two receivers and the end-of-train marker in, the train's wholeness out."""
 
-from idisra.msg import TrainIntegrity, VehicleState
+from copy import copy
+from functools import partial
+from math import inf, isfinite
+
+from gnss_fusion.fusion.measurement import Measurement
+from gnss_fusion.integrity.judge import CONFIRMED, LOST, UNKNOWN, Judge, Verdict
+from gnss_fusion.integrity.monitor import LONGEST_GAP_S, Monitor
+from gnss_fusion.integrity.pairing import Pairing, from_satellites
+from gnss_fusion.integrity.parameters import IntegrityParameters
+from gnss_fusion.integrity.rulers import on_map
+from gnss_fusion.receiver.messages import fix_from_message
+from gnss_fusion.track.path import Path
+from idisra.msg import Duty, GnssFix, RunPath, TrackPosition, TrainIntegrity, VehicleState
 from idisra_core import channels
-from idisra_core.agent import Agent, Parameters, Port
+from idisra_core.agent import Agent, Health, Level, Port
+from idisra_core.line.model import Span
 from idisra_core.site import Site
+from idisra_core.stamps import from_stamp, to_stamp
 
 
 class IntegrityAgent(Agent):
-    def __init__(self, port: Port, site: Site, parameters: Parameters) -> None:
+    parameter_type = IntegrityParameters
+
+    def __init__(self, port: Port, site: Site, parameters: IntegrityParameters) -> None:
         super().__init__(port, site, parameters)
-        self._publish = port.publisher(channels.TRAIN_INTEGRITY, port.address)
-        port.subscribe(channels.VEHICLE_STATE, port.address, self._on_vehicle)
+        self._parameters = parameters
+        self._judge = Judge(parameters)
+        self._pairing = Pairing()
+        self._serial = -1
+        self._on_line = False
+        self._run = 0
+        self._monitor: Monitor | None = None
+        self._paths: tuple[Path, Path] | None = None
+        self._position = TrackPosition()
+        self._separation_m = 0.0
+        self._verdict = Verdict(UNKNOWN, "", -inf)
+        self._has_spoken = False
+
+        unit = port.address
+        self._publish = port.publisher(channels.TRAIN_INTEGRITY, unit)
+        port.subscribe(channels.DUTY, unit, self._on_duty)
+        port.subscribe(channels.RUN_PATH, unit, self._on_path)
+        port.subscribe(channels.VEHICLE_STATE, unit, self._on_vehicle)
+        port.subscribe(channels.TRACK_POSITION, unit, self._on_position)
+        port.subscribe(channels.GNSS_FIX, unit, partial(self._on_fix, True))
+        port.subscribe(channels.GNSS_FIX, f"{unit}/rear", partial(self._on_fix, False))
+        port.every(1.0, self._watchdog)
+
+    def health(self) -> Health:
+        state, reason, _ = self._verdict
+        if state == CONFIRMED or not self._on_line:
+            return Health(message=reason)
+        return Health(Level.ERROR if state == LOST else Level.WARN, reason)
+
+    def _on_duty(self, duty: Duty) -> None:
+        if duty.serial != self._serial:
+            self._serial, self._judge, self._on_line = duty.serial, Judge(self._parameters), False
+
+    def _on_path(self, path: RunPath) -> None:
+        length_m = path.train_length_m
+        if path.run != self._run:
+            # The antennas may have changed ends.
+            self._run, self._pairing, self._separation_m = path.run, Pairing(), length_m
+            self._monitor = Monitor(self._parameters, length_m) if 0 < length_m < inf else None
+        try:
+            spans = [Span(span.track, span.from_m, span.to_m) for span in path.spans]
+            ahead = Path(self.site.line, spans, path.from_m)
+            self._paths = (ahead, copy(ahead)) if isfinite(path.from_m) else None
+        except ValueError:
+            self._paths = None
+
+    def _on_position(self, position: TrackPosition) -> None:
+        self._position = position
 
     def _on_vehicle(self, vehicle: VehicleState) -> None:
-        state = TrainIntegrity.CONFIRMED if vehicle.marker_connected else TrainIntegrity.LOST
-        state = state if vehicle.on_line else TrainIntegrity.UNKNOWN
-        self._publish(TrainIntegrity(stamp=vehicle.stamp, state=state, reason="marker"))
+        self._on_line = vehicle.on_line and vehicle.duty == self._serial
+        if self._on_line:
+            self._judge.hear_marker(from_stamp(vehicle.stamp), vehicle.marker_connected)
+        self._tell(even_unchanged=True)
+
+    def _on_fix(self, is_front: bool, message: GnssFix) -> None:
+        fix = from_satellites(fix_from_message(message))
+        if fix and abs(self.port.now() - fix.time_s) <= LONGEST_GAP_S:
+            for front, rear in self._pairing.add(fix, is_front=is_front):
+                self._measure(front, rear)
+
+    def _measure(self, front: Measurement, rear: Measurement) -> None:
+        front_m = self._position.run_m
+        is_placed = self._position.run == self._run and isfinite(front_m)
+        if not (self._on_line and self._monitor and self._paths and is_placed):
+            return
+        if seen := on_map(self._paths, (front_m, front_m - self._separation_m), front, rear):
+            self._separation_m = seen.distance_m
+            self._judge.hear_receivers(self._monitor.update(seen), seen)
+            self._tell(even_unchanged=False)
+
+    def _watchdog(self) -> None:
+        if not self._has_spoken:
+            self._tell(even_unchanged=True)
+        self._has_spoken = False
+
+    def _tell(self, even_unchanged: bool) -> None:
+        now_s, before = self.port.now(), self._verdict.state
+        state, reason, time_s = verdict = self._judge.verdict(now_s)
+        if not self._on_line and state != LOST:
+            state, reason, time_s = verdict = Verdict(UNKNOWN, "off the line", now_s)
+        self._verdict = verdict
+        if state != before and LOST in (state, before):
+            event = "integrity_lost" if state == LOST else "integrity_regained"
+            if state != UNKNOWN:
+                self.port.report(event, self.port.address, reason)
+        if even_unchanged or state != before:
+            self._has_spoken = True
+            self._publish(TrainIntegrity(stamp=to_stamp(time_s), state=state, reason=reason))

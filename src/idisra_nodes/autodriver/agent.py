@@ -74,7 +74,7 @@ class AutodriverAgent(Agent):
         lever, doors, acknowledge = -1.0, False, False
         if fix and authority and self._controller and fix.run == authority.run:
             hold = status.docked or now_s > authority.expires_s
-            hold |= status.state >= ProtectionStatus.EMERGENCY_BRAKE
+            hold |= status.state >= ProtectionStatus.SERVICE_BRAKE
             cruise_mps = self._cruising_speed_mps(now_s, fix, authority)
             lever = self._controller.lever(fix, authority, cruise_mps, hold)
             doors = status.docked and fix.standing and not isnan(authority.platform_from_m)

@@ -72,7 +72,7 @@ class Controller:
             self._lever = -1.0
             self._asked_mps2 = -self._train.service_mps2
             if fix.standing:
-                self._effort_mps2 = -drift_mps2
+                self._effort_mps2, self._disturbance_mps2 = slope_mps2, 0.0
                 self._traction_mps2 = self._train.acceleration_mps2
         else:
             wanted_mps2 = self._acceleration_mps2(fix, authority, cruise_mps, to_stop_m, drift_mps2)
@@ -86,7 +86,7 @@ class Controller:
         if not (previous and 0 < step_s < 2):
             return 0.5
         self._effort_mps2 += (self._asked_mps2 - self._effort_mps2) * min(step_s / self._lag_s, 1)
-        if not (self._holding or fix.standing or previous.standing):
+        if not self._holding:
             expected_mps2 = self._effort_mps2 + self._disturbance_mps2 - slope_mps2
             surprise_mps = fix.speed_mps - previous.speed_mps - expected_mps2 * step_s
             self._learn(surprise_mps)

@@ -81,6 +81,7 @@ class ProtectionAgent(Agent):
         self._vehicle = VehicleState()
         self._vehicle_until_s = -inf
         self._message = MovementAuthority()
+        self._newest_s = -inf
         self._authority: Authority | None = None
         self._authority_doubt = ""
         self._fix: Fix | None = None
@@ -127,10 +128,10 @@ class ProtectionAgent(Agent):
         self._vehicle_until_s = stamp_s + timeout_s if stamp_s < now_s + timeout_s else -inf
 
     def _on_authority(self, message: MovementAuthority) -> None:
-        old, overtaken = (
-            self._authority,
-            from_stamp(message.stamp) < from_stamp(self._message.stamp),
-        )
+        old, now_s, stamp_s = self._authority, self.port.now(), from_stamp(message.stamp)
+        overtaken = stamp_s < self._newest_s <= now_s
+        if not overtaken:
+            self._newest_s = min(stamp_s, now_s)
         self._message = message
         self._authority_doubt = ""
         if overtaken:
@@ -154,7 +155,7 @@ class ProtectionAgent(Agent):
             or new.curves is not old.curves
             or (self._docked_at and self._docked_at != (new.run, new.stop_m))
         ):
-            self._cycle(self.port.now())
+            self._cycle(now_s)
 
     def _on_position(self, position: TrackPosition) -> None:
         now_s = self.port.now()

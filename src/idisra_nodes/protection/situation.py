@@ -2,7 +2,7 @@
 
 from collections import deque
 from itertools import pairwise
-from math import inf, isfinite, isnan
+from math import inf, isfinite
 from typing import NamedTuple
 
 from idisra.msg import Duty, MovementAuthority, TrackPosition
@@ -86,7 +86,7 @@ class Authority:
         self.platform_from_m: float = message.platform_from_m
         self.platform_to_m: float = message.platform_to_m
         self.arrival_s: float = message.arrival_s
-        if not abs(self.end_m) < _FARTHEST_M or isnan(self.expires_s):
+        if not abs(self.end_m) < _FARTHEST_M or not isfinite(self.expires_s):
             raise ValueError("its end or its expiry is not a number")
         if previous and previous.train is not train:
             previous = None

@@ -1,0 +1,1 @@
+"""Bridges from real hardware to the topics of the hardware contract."""
