@@ -1,8 +1,10 @@
 """The topics that nodes of different packages meet on. The safe link's are in `link`."""
 
 from idisra import msg
-
+from idisra_core._fast_messages import streamline
 from idisra_core.agent import Channel, Delivery
+
+streamline(msg)
 
 CENTRE = "/centre"
 TRAINS = "/trains"
