@@ -25,6 +25,9 @@ COMMAND_SILENCE_S = 3.0
 class Vehicle:
     """It measures only while it is on the line."""
 
+    front_receiver: ReceiverErrors
+    rear_receiver: ReceiverErrors
+
     def __init__(
         self, port: Port, world: World, unit: str, tunnels: Stretches[str], random: Random
     ) -> None:

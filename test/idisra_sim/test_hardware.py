@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import pynmeagps
 import pytest
@@ -78,7 +79,7 @@ def test_detection_follows_the_train_and_idle_hardware_repeats_each_10_s():
     train = railway.trains[0].enter(("main", 0, 100))
     train.run_to(1000.0, 20.0)
     times_s = [from_stamp(state.stamp) for state in states]
-    assert {later - time for time, later in zip(times_s, times_s[1:], strict=False)} == {10.0}
+    assert {later - time for time, later in pairwise(times_s)} == {10.0}
     assert not any(state.occupied for state in states)
     train.run_to(1700.0, 20.0)
     assert states[-1].occupied

@@ -14,8 +14,10 @@ from idisra_sim.record import Record
 from idisra_sim.simulator import Simulator
 
 
-def plan(number, *ends, type="regional", calls=()):
-    return TrainPlan(number, STANDARD_TYPES[type], tuple(map(parse_end, ends)), START_S, calls)
+def plan(number, *ends, calls=()):
+    return TrainPlan(
+        number, STANDARD_TYPES["regional"], tuple(map(parse_end, ends)), START_S, calls
+    )
 
 
 class Puppet:

@@ -77,12 +77,12 @@ class TrainEntry(FileModel):
     type: str = "regional"
     ends: list[str] = Field(min_length=2, max_length=200)
     enters: TimeOfDay | None = None
-    calls: list[Annotated[CallEntry, BeforeValidator(_station_alone)]] = Field([])
+    calls: list[Annotated[CallEntry, BeforeValidator(_station_alone)]] = Field(default_factory=list)
 
 
 class TrafficEntry(FileModel):
-    trains: int = Field(0, ge=0, le=MAX_TRAINS)
-    types: list[str] = Field([])
+    trains: int = Field(default=0, ge=0, le=MAX_TRAINS)
+    types: list[str] = Field(default_factory=list)
 
 
 class FaultEntry(FileModel):
@@ -90,12 +90,12 @@ class FaultEntry(FileModel):
     at: TimeOfDay
     duration_s: Duration | None = None
     target: str = ""
-    settings: dict[str, Any] = Field({})
+    settings: dict[str, Any] = Field(default_factory=dict)
 
 
 class RandomFaultsEntry(FileModel):
     per_train_hour: float = Field(20.0, gt=0.0, le=3600.0)
-    kinds: list[str] = Field([])
+    kinds: list[str] = Field(default_factory=list)
 
 
 class ScenarioFile(FileModel):
@@ -106,12 +106,12 @@ class ScenarioFile(FileModel):
     rate: float = Field(1.0, gt=0.0, le=1000.0)
     seed: int = 0
     block: Annotated[Block, BeforeValidator(_lower_case)] = Block.FIXED
-    train_types: dict[str, TrainTypeEntry] = Field({})
-    trains: list[TrainEntry] = Field([])
+    train_types: dict[str, TrainTypeEntry] = Field(default_factory=dict)
+    trains: list[TrainEntry] = Field(default_factory=list)
     traffic: TrafficEntry = TrafficEntry()
-    faults: list[FaultEntry] = Field([])
+    faults: list[FaultEntry] = Field(default_factory=list)
     random_faults: RandomFaultsEntry | None = None
-    parameters: dict[str, dict[str, Any]] = Field({})
+    parameters: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
     @field_validator("version")
     @classmethod

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 from math import isfinite
 
-from idisra.srv import InjectFault
+from idisra.srv import InjectFault, InjectFault_Request, InjectFault_Response
 from idisra_core.agent import Port, Service
 from idisra_core.scenario.model import FaultPlan, RandomFaults
 from idisra_core.yaml_file import suggestion
@@ -62,17 +62,17 @@ class Injector:
         except TargetError as error:
             self._port.report("fault_skipped", plan.target, f"{plan.kind}: {error}")
 
-    def _on_request(self, request: InjectFault.Request) -> InjectFault.Response:
+    def _on_request(self, request: InjectFault_Request) -> InjectFault_Response:
         kind, duration_s = request.kind, request.duration_s
         if kind not in KINDS:
-            return InjectFault.Response(detail=f"unknown kind{suggestion(kind, KINDS)}")
+            return InjectFault_Response(detail=f"unknown kind{suggestion(kind, KINDS)}")
         if not (isfinite(duration_s) and duration_s >= 0.0):
-            return InjectFault.Response(detail="the duration should be zero or more")
+            return InjectFault_Response(detail="the duration should be zero or more")
         try:
             target = self._inject(kind, KINDS[kind](), request.target, duration_s or None)
         except TargetError as error:
-            return InjectFault.Response(detail=str(error))
-        return InjectFault.Response(accepted=True, detail=target)
+            return InjectFault_Response(detail=str(error))
+        return InjectFault_Response(accepted=True, detail=target)
 
     def _inject(self, kind: str, fault: Fault, target: str, duration_s: float | None) -> str:
         stage, world = self._stage, self._stage.world

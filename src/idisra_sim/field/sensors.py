@@ -52,9 +52,10 @@ class Instruments:
         levels = {name: level for name, (level, _) in CALM.items()}
         for condition in (*self._conditions, glitch or {}):
             levels.update(condition)
-        values = {name: self._random.gauss(level, CALM[name][1]) for name, level in levels.items()}
-        stamp = to_stamp(self._world.time_s)
-        self._publish(SensorReading(stamp=stamp, element=self._address, **values))
+        reading = SensorReading(stamp=to_stamp(self._world.time_s), element=self._address)
+        for name, level in levels.items():
+            setattr(reading, name, self._random.gauss(level, CALM[name][1]))
+        self._publish(reading)
 
     def _read_if_calm(self) -> None:
         if not self._is_alert:
