@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 from idisra.msg import Duty, PathOffer, PathRequest, Stop
@@ -24,6 +24,7 @@ class Navigator:
         duty: Duty,
         way: Sequence[Route],
         calls: list[Stop],
+        front_m: float,
         send: Callable[[str, Any], None],
     ) -> None:
         self._site = site
@@ -32,6 +33,10 @@ class Navigator:
         self._planner = Planner(site.line, site.layout)
         self.ahead = tuple(way)
         """The routes from the last one that is committed to the end of the run."""
+        starts_m = accumulate((route.length_m for route in way), initial=0.0)
+        self._stood_on = tuple(
+            route for route, at_m in zip(way, starts_m, strict=False) if at_m < front_m
+        )
         self.calls = calls
         """Those that are still to make."""
         destination = way[-1].exit
@@ -73,16 +78,14 @@ class Navigator:
         if all(route in self._avoided_s for route in routes):
             return
         self._avoided_s.update(dict.fromkeys(routes, now_s))
-        if isinstance(self.ahead[0].entry, End):
-            return  # The train stands, or is to stand, on the first route.
         for wrong_way in (False, True):
-            way = self._plan(self.ahead[0].entry, self._avoided_s, wrong_way=wrong_way)
+            way = self._plan_again(self._avoided_s, wrong_way=wrong_way)
             if way and self._adopt(way):
                 return
 
     def fall_back(self) -> None:
         """Give up a wrong-way leg that cannot be had, since two such could wait for each other."""
-        if way := self._plan(self.ahead[0].entry, ()):
+        if way := self._plan_again((), wrong_way=False):
             self.ahead = way
 
     def on_offer(self, offer: PathOffer, now_s: float) -> None:
@@ -114,6 +117,17 @@ class Navigator:
             return False
         self.ahead = (*leg, *rest)
         return True
+
+    def _plan_again(self, avoid: Collection[str], *, wrong_way: bool) -> tuple[Route, ...] | None:
+        """At the start of a run, the routes that the train stands on are kept."""
+        kept = self._stood_on if isinstance(self.ahead[0].entry, End) else ()
+        start = kept[-1].exit if kept else self.ahead[0].entry
+        rest = (
+            None
+            if isinstance(start, End)
+            else self._plan(start, avoid, wrong_way=wrong_way, after=kept)
+        )
+        return rest and kept + rest
 
     def _plan(
         self,

@@ -43,7 +43,7 @@ class Run:
         self.reverses = reverses
         """At its end the train turns back, so it stays on the line."""
         self.start_m, self.start_bound_m = where.front_m, where.bound_m
-        self.navigator = Navigator(site, duty, way, calls, send)
+        self.navigator = Navigator(site, duty, way, calls, where.safe_front_m, send)
         self.bookings = Bookings(self.navigator, where, serials, release)
         self.departure_s: float | None = None
         """While the train stands at a halt: when it may go on."""

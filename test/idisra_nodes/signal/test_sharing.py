@@ -14,27 +14,27 @@ def follow(line, route, leader_front_m=600.0, **leader_fields):
 
 
 def test_a_follower_is_let_in_and_told_whom_it_follows():
-    leader, grant = follow(Trackside(lines.plain_line(), Block.ABSOLUTE), "S0>S1")
+    leader, grant = follow(Trackside(lines.double_line(), Block.ABSOLUTE), "U0>U1")
     assert grant.state == Grant.LOCKED
     assert (grant.ahead, list(grant.ahead_serials)) == ([leader.address], [leader.serial])
 
 
 def test_fixed_block_keeps_a_follower_out():
-    assert follow(Trackside(lines.plain_line()), "S0>S1")[1].state == Grant.QUEUED
+    assert follow(Trackside(lines.double_line()), "U0>U1")[1].state == Grant.QUEUED
 
 
 def test_a_train_without_proven_integrity_is_followed_by_fixed_block():
-    line = Trackside(lines.plain_line(), Block.RELATIVE)
-    assert follow(line, "S0>S1", integrity_confirmed=False)[1].state == Grant.QUEUED
+    line = Trackside(lines.double_line(), Block.RELATIVE)
+    assert follow(line, "U0>U1", integrity_confirmed=False)[1].state == Grant.QUEUED
 
 
 def test_a_train_without_a_working_link_is_followed_by_fixed_block():
-    line = Trackside(lines.plain_line(), Block.RELATIVE)
-    leader = line.claimant(1, "S0>S1")
+    line = Trackside(lines.double_line(), Block.RELATIVE)
+    leader = line.claimant(1, "U0>U1")
     leader.ask()
     leader.move_to(600.0)
     line.advance(25)
-    assert line.claimant(2, "S0>S1").ask().state == Grant.BLOCKED
+    assert line.claimant(2, "U0>U1").ask().state == Grant.BLOCKED
 
 
 @pytest.mark.parametrize(
