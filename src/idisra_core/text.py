@@ -21,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)""")
 # Western words have a few accents. A word of nothing else is Cyrillic, Greek or East Asian.
 _FOREIGN_WORD = re.compile(r"[^\x00-\xa0]{4}")
 
@@ -47,14 +48,14 @@ def open_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES) -> Iterator[BinaryIO
 def decode(path: Path, stream: BinaryIO, encoding: str | None = None) -> TextIO:
     """The text of `stream`, with every line end as "\\n". Reading it cannot fail to decode.
 
-    A byte-order mark wins, then `encoding`, then UTF-16 or UTF-8 if the bytes fit, and last
-    Windows-1252.
+    A byte-order mark wins, then `encoding`, then an XML declaration, then UTF-8 if the bytes fit,
+    and last Windows-1252.
     """
     stream.seek(0)
     head = stream.read(4096)
     if head.startswith(_WORKBOOK_MARKS):
         raise InputError(path, "", "is a workbook or an archive, not text; save it as CSV")
-    chosen = marked_encoding(head) or encoding
+    chosen = marked_encoding(head) or encoding or _declared_encoding(head)
     if chosen is None:
         chosen = _unmarked_encoding(path, stream)
     elif (line := _first_bad_line(path, stream, chosen)) is not None:
@@ -79,6 +80,12 @@ def marked_encoding(head: bytes) -> str | None:
         if high.count(0) > len(high) / 2 and 0 not in low:
             return encoding
     return None
+
+
+def _declared_encoding(head: bytes) -> str | None:
+    """Editors save in another encoding and leave "UTF-8" standing, so that is not believed."""
+    match = _XML_DECLARATION.match(head)
+    return match[1].decode() if match and not match[1].lower().startswith(b"utf") else None
 
 
 def _unmarked_encoding(path: Path, stream: BinaryIO) -> str:
@@ -106,7 +113,7 @@ def _first_bad_line(path: Path, stream: BinaryIO, encoding: str) -> int | None:
     try:
         b"\n".decode(encoding, "ignore")  # Refuses codecs that are not text, such as "zip".
     except (LookupError, ValueError) as error:
-        raise InputError(path, "--encoding", f"{encoding!r} is not a known encoding") from error
+        raise InputError(path, "", f"{encoding!r} is not a known encoding") from error
     decoder = codecs.getincrementaldecoder(encoding)()
     stream.seek(0)
     line = 1

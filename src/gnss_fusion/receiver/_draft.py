@@ -52,7 +52,7 @@ class Draft:
         # RMC and GLL call a dead-reckoned position void, which GGA does not.
         if detailed is not FixKind.DEAD_RECKONED and FixKind.NONE in claims.values():
             return FixKind.NONE
-        return detailed
+        return FixKind.DEGRADED if FixKind.DEGRADED in claims.values() else detailed
 
     def fix(self, time_s: float, kind: FixKind) -> Fix:
         if kind is FixKind.NONE:

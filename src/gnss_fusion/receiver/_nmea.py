@@ -12,7 +12,6 @@ from gnss_fusion.receiver._draft import Draft, Sigmas
 from gnss_fusion.receiver.fix import FixKind
 
 _KNOT_MPS = 1852 / 3600
-# Manual input (7, M) and the receiver's simulator (8, S) measure nothing, so they are no fix.
 _QUALITIES = {
     "1": FixKind.SINGLE,
     "2": FixKind.DIFFERENTIAL,
@@ -20,6 +19,8 @@ _QUALITIES = {
     "4": FixKind.RTK_FIXED,
     "5": FixKind.RTK_FLOAT,
     "6": FixKind.DEAD_RECKONED,
+    "7": FixKind.DEGRADED,
+    "8": FixKind.DEGRADED,
     "9": FixKind.DIFFERENTIAL,
 }
 _MODES_BEST_FIRST = {
@@ -29,6 +30,8 @@ _MODES_BEST_FIRST = {
     "P": FixKind.SINGLE,
     "A": FixKind.SINGLE,
     "E": FixKind.DEAD_RECKONED,
+    "M": FixKind.DEGRADED,
+    "S": FixKind.DEGRADED,
 }
 _MAX_SUPERSEDED = 8
 _SAME_PLACE_DEG = 1.5e-6  # About 0.15 m

@@ -29,6 +29,7 @@ _COLUMNS = (
     _number("speed_mps", "velocity", "ground speed", "sog"),
     _number("course_deg", "bearing", "cog"),
     _number("hdop"),
+    _number("satellites", "sats", "num sv"),
 )
 # Ours, NovAtel's and common words. Numbers differ from maker to maker, and only 0 is agreed.
 _KIND_WORDS = (
@@ -47,7 +48,7 @@ _NO_SOLUTION = re.compile(
 def table_fixes(path: Path, stream: BinaryIO, options: TableOptions) -> Iterator[Fix]:
     for row in Table(path, stream, _COLUMNS, options):
         time_s, lat, lon, word, status, height_m, sigma_m, *rest = row.values
-        east_m, north_m, up_m, speed_mps, course_deg, hdop = rest
+        east_m, north_m, up_m, speed_mps, course_deg, hdop, satellites = rest
         kind = FixKind.NONE if _NO_SOLUTION.search(status or "") else kind_named(word or "")
         if kind is FixKind.NONE or lat is None or lon is None or lat == lon == 0:
             yield Fix.none(time_s)
@@ -59,6 +60,7 @@ def table_fixes(path: Path, stream: BinaryIO, options: TableOptions) -> Iterator
         yield Fix(
             *(time_s, lat, lon, height_m, kind, east_m, north_m, up_m, speed_mps, course_deg),
             hdop=_positive(hdop),
+            satellites=int(satellites) if satellites and 0 < satellites < 256 else None,
         )
 
 

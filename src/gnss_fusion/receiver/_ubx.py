@@ -24,7 +24,7 @@ _PVT_SOLUTION = struct.Struct("<20xBBxBiii4xII8xiiiI4xHB")
 _HPPOSLLH = struct.Struct("<3xB4xiii4xbbbxII")
 _HPPOSECEF = struct.Struct("<8xiiibbbB4x")
 _SOL = struct.Struct("<IihBBiii23xB4x")
-_NO_FIX, _DEAD_RECKONING, _FIX_2D, _FIX_3D, _COMBINED = range(5)
+_NO_FIX, _DEAD_RECKONING, _FIX_2D, _FIX_3D, _COMBINED, _TIME_ONLY = range(6)
 _FIX_OK, _DIFFERENTIAL = 1, 2
 _CARRIER_KINDS = {1: FixKind.RTK_FLOAT, 2: FixKind.RTK_FIXED}
 # As decimals of a minute, to compare with NMEA: 1e-7 degrees is a little finer than five.
@@ -118,9 +118,9 @@ def _add_ecef(draft: Draft, x_m: float, y_m: float, z_m: float, resolution: int)
 
 
 def _kind(fix_type: int, flags: int) -> FixKind:
-    if not _NO_FIX < fix_type <= _COMBINED:
+    if not _NO_FIX < fix_type <= _TIME_ONLY:
         return FixKind.NONE
-    if not flags & _FIX_OK:
+    if not flags & _FIX_OK or fix_type == _TIME_ONLY:
         return FixKind.DEGRADED
     if fix_type == _DEAD_RECKONING:
         return FixKind.DEAD_RECKONED

@@ -124,10 +124,10 @@ class Decoder:
                 draft.kinds[name] = kind
             return
         # At power-on there is no time, so only a repeated type shows that a new epoch began.
-        timeless = self._draft
-        if timeless is None or not math.isnan(timeless.time_of_day_s) or name in timeless.kinds:
-            timeless = self._start_epoch(math.nan)
-        timeless.kinds[name] = FixKind.NONE
+        if self._draft is None or name in self._draft.kinds:
+            self._start_epoch(math.nan).kinds[name] = FixKind.NONE
+        elif math.isnan(self._draft.time_of_day_s):
+            self._draft.kinds[name] = FixKind.NONE
 
     def _add_sigmas(self, fields: list[str]) -> None:
         if not fields[1]:

@@ -10,7 +10,7 @@ class FixKind(StrEnum):
 
     NONE = "none"
     DEGRADED = "degraded"
-    """A solution that the receiver marks as outside its own limits of accuracy. Not for use."""
+    """Not for use: outside the receiver's own limits of accuracy, typed in, or simulated."""
     SINGLE = "single"
     DIFFERENTIAL = "differential"
     RTK_FLOAT = "rtk_float"

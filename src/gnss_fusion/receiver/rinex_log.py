@@ -16,7 +16,8 @@ def is_rinex(path: Path) -> bool:
         return False
     try:
         with path.open("rb") as file:
-            head = (gzip.open(file) if file.peek(2)[:2] == b"\x1f\x8b" else file).read(512)
+            is_packed = file.peek(2)[:2] == b"\x1f\x8b"
+            head = (gzip.GzipFile(fileobj=file) if is_packed else file).read(512)
     except (OSError, EOFError, zlib.error):
         return False
     return b"RINEX VERS" in head.replace(b"\0", b"")

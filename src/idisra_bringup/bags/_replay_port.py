@@ -1,6 +1,6 @@
 """A port that gives one life of one node its recorded inputs, and keeps what the node answers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import count
 from random import Random
@@ -8,7 +8,7 @@ from typing import Any
 
 from rclpy.serialization import deserialize_message
 
-from idisra.msg import RecordedStep
+from idisra.msg import Duty, RecordedStep
 from idisra_bringup.bags._recorded_port import failure_event, report_event
 from idisra_core.agent import Channel, MessageT, Port, Service
 from idisra_core.channels import EVENTS
@@ -29,7 +29,9 @@ class ReplayPort:
         self.address = self._node.rpartition("/")[0]
         self.random = Random(start.name)
 
-    def answer(self, step: RecordedStep) -> list[tuple[str, Any]] | None:
+    def answer(
+        self, step: RecordedStep, duty_changes: Mapping[str, float]
+    ) -> list[tuple[str, Any]] | None:
         """The topics and messages that the node publishes; None if it awaits no such input."""
         key = step.cause, step.name or step.index
         found = self._repeating.get(key) or self._once.pop(key, None)
@@ -37,6 +39,9 @@ class ReplayPort:
             return None
         handler, input_type = found
         arguments = [deserialize_message(bytes(step.data), input_type)] if input_type else []
+        if input_type is Duty:
+            for name, value in duty_changes.items():
+                setattr(arguments[0], name, value)
         self._now_s, self._outputs = step.clock_s, []
         try:
             handler(*arguments)

@@ -14,7 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Protocol
 
-from idisra_bringup.bags._mcap import Record
+from idisra_bringup.bags._mcap_sink import Record
 from idisra_bringup.bags.topic import Topic
 from idisra_core.errors import InputError
 

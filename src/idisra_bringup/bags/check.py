@@ -10,7 +10,7 @@ import yaml
 from pydantic import ValidationError
 from rclpy.serialization import deserialize_message, serialize_message
 
-from idisra.msg import RecordedMessage, RecordedRun, RecordedStep
+from idisra.msg import Duty, RecordedMessage, RecordedRun, RecordedStep
 from idisra_bringup.bags._replay_port import ReplayPort
 from idisra_bringup.bags.reader import Bag
 from idisra_bringup.bags.recorder import RUN, STEPS
@@ -20,6 +20,9 @@ from idisra_core.errors import InputError
 from idisra_core.output import iso_time
 from idisra_core.site import Block, Site
 from idisra_core.yaml_file import suggestion
+
+_DUTY = "duty"
+_DUTY_FIGURES = [name for name, it in Duty.get_fields_and_field_types().items() if it == "double"]
 
 
 @dataclass(frozen=True)
@@ -47,8 +50,12 @@ def check(
     changes: Sequence[str] = (),
     on_progress: Callable[[float], object] = lambda since_start_s: None,
 ) -> Verdict:
-    """`changes` are of the form KIND.PARAMETER=VALUE, and apply to every node of the kind."""
+    """`changes` are of the form KIND.PARAMETER=VALUE, and apply to every node of the kind.
+
+    A train's figures, its braking among them, reach the nodes in a Duty; the kind `duty` sets those.
+    """
     changed = _changed_parameters(bag, changes)
+    duty_changes = changed.pop(_DUTY, {})
     site = _site(bag)
     ports: dict[str, ReplayPort] = {}
     inputs = outputs = 0
@@ -60,7 +67,7 @@ def check(
         if step.node not in ports:
             raise InputError(bag.path, step.node, "the bag lacks the start of this node")
         try:
-            what = _compared(step.outputs, ports[step.node].answer(step))
+            what = _compared(step.outputs, ports[step.node].answer(step, duty_changes))
         except RuntimeError:  # From decoding: a message has changed since the recording.
             what = "now expects an input or gives an output of another type"
         if what:
@@ -99,11 +106,15 @@ def _changed_parameters(bag: Bag, changes: Sequence[str]) -> dict[str, dict[str,
         place = f"--set {change}"
         if not (has_value and name):
             raise InputError(bag.path, place, "expected KIND.PARAMETER=VALUE")
-        if kind not in KINDS:
-            raise InputError(bag.path, place, f"is no kind of node{suggestion(kind, KINDS)}")
-        if name not in (known := agent_type(kind).parameter_type.model_fields):
+        if kind not in (kinds := [*KINDS, _DUTY]):
+            raise InputError(bag.path, place, f"is no kind of node{suggestion(kind, kinds)}")
+        known = _DUTY_FIGURES if kind == _DUTY else agent_type(kind).parameter_type.model_fields
+        if name not in known:
             raise InputError(bag.path, place, f"is no parameter{suggestion(name, known)}")
-        changed.setdefault(kind, {})[name] = value
+        try:
+            changed.setdefault(kind, {})[name] = float(value) if kind == _DUTY else value
+        except ValueError:
+            raise InputError(bag.path, place, f"{value!r} is not a number") from None
     return changed
 
 

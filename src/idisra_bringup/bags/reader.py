@@ -1,21 +1,23 @@
 """Streams the messages of any rosbag2: MCAP or sqlite3, split, compressed or cut short."""
 
-import logging
 import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import yaml
+
+from idisra_bringup.bags._mcap_source import McapSource
 from idisra_bringup.bags.topic import Topic, message_type_named
 from idisra_core.errors import InputError
+from idisra_core.text import read_text
 
 if TYPE_CHECKING:
     from rosbags.interfaces import Connection
 
 _SUFFIXES = (".mcap", ".db3")
 _MAX_METADATA_BYTES = 2**26
-_log = logging.getLogger(__name__)
 
 
 def is_bag(path: Path) -> bool:
@@ -30,7 +32,8 @@ class Bag:
         self.path = path = path.parent if path.name == "metadata.yaml" else path
         if not path.exists():
             raise InputError(path, "", "cannot be read: No such file or directory")
-        self._parts = _parts(path)
+        with _as_input_error(path):
+            self._parts = _parts(path)
         self.topics = {topic.name: topic for part in self._parts for topic in part.topics}
         """Those that have messages, by name."""
 
@@ -61,8 +64,8 @@ class Bag:
             yield time_ns / 1e9, topic, message
 
 
-class _Indexed:
-    """A whole bag or file, read by the rosbags library."""
+class _Rosbags:
+    """A sqlite3 or compressed bag. The rosbags library takes seconds to open many topics."""
 
     def __init__(self, path: Path) -> None:
         from rosbags.rosbag2 import Reader
@@ -80,75 +83,32 @@ class _Indexed:
         self._reader.close()
 
 
-class _CutShort:
-    """An MCAP file with no index, read from its start up to where it breaks off."""
-
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        self.topics = list({topic: None for _, topic, _ in self._scan()})
-        if not self.topics:
-            raise ValueError("it holds no whole message")
-        _log.warning("%s: was cut short; reading it up to the break", path)
-
-    def records(self, names: frozenset[str]) -> Iterator[tuple[int, str, bytes]]:
-        return ((time_ns, it.name, data) for time_ns, it, data in self._scan() if it.name in names)
-
-    def close(self) -> None:
-        """It holds nothing open."""
-
-    def _scan(self) -> Iterator[tuple[int, Topic, bytes]]:
-        from mcap import records
-        from mcap.stream_reader import StreamReader
-
-        types: dict[int, str] = {}
-        topics: dict[int, Topic] = {}
-        with self._path.open("rb") as stream:
-            items = StreamReader(stream, validate_crcs=True).records
-            while True:
-                try:
-                    item = next(items)
-                except Exception:  # The break can fall anywhere, so it can raise anything.
-                    return
-                if isinstance(item, records.Schema):
-                    types[item.id] = item.name
-                elif isinstance(item, records.Channel):
-                    qos = item.metadata.get("offered_qos_profiles", "")
-                    topics[item.id] = Topic(
-                        item.topic,
-                        types.get(item.schema_id, ""),
-                        reliable=not re.search(r"reliability: (best_effort|2)", qos),
-                        latched=bool(re.search(r"durability: (transient_local|1)", qos)),
-                    )
-                elif isinstance(item, records.Message) and item.channel_id in topics:
-                    yield item.log_time, topics[item.channel_id], item.data
-
-
-def _parts(path: Path) -> list[_Indexed | _CutShort]:
+def _parts(path: Path) -> list[_Rosbags | McapSource]:
     files = [path]
     if path.is_dir():
         files = sorted((it for it in path.iterdir() if it.suffix in _SUFFIXES), key=_split_order)
-        metadata = path / "metadata.yaml"
-        if metadata.is_file() and metadata.stat().st_size < _MAX_METADATA_BYTES:
-            try:
-                with _as_input_error(path):
-                    return [_Indexed(path)]
-            except InputError as error:
-                if not files:
-                    raise
-                _log.warning("%s; reading its files one by one", error)
+        # A recorder that was killed has written no metadata, or has not listed its last file.
+        about = _metadata(path / "metadata.yaml")
+        if str(about.get("compression_mode") or "none").lower() != "none":
+            return [_Rosbags(path)]
+        for name in about.get("relative_file_paths") or ():
+            if not (path / Path(name).name).exists():
+                raise InputError(path, "metadata.yaml", f"lists {name}, which is missing")
     if not files or files[0].suffix not in _SUFFIXES:
         raise InputError(path, "", "is not a bag: expected a rosbag2 folder, .mcap or .db3")
-    return [_file(file) for file in files]
+    parts = [McapSource(file) if file.suffix == ".mcap" else _Rosbags(file) for file in files]
+    if not any(part.topics for part in parts):
+        raise InputError(path, "", "holds no messages")
+    return parts
 
 
-def _file(path: Path) -> _Indexed | _CutShort:
-    with _as_input_error(path):
-        try:
-            return _Indexed(path)
-        except Exception:
-            if path.suffix != ".mcap":
-                raise
-            return _CutShort(path)
+def _metadata(path: Path) -> dict[str, Any]:
+    if not path.is_file():
+        return {}
+    text = read_text(path, max_bytes=_MAX_METADATA_BYTES)
+    # The topics are most of it, and each file knows its own.
+    text = re.sub(r"(?m)^  topics_with_message_count:.*\n(?:  [ -].*\n)*", "", text)
+    return dict((yaml.safe_load(text) or {}).get("rosbag2_bagfile_information", {}))
 
 
 def _split_order(path: Path) -> tuple[str, int]:

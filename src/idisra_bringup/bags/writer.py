@@ -9,7 +9,7 @@ from contextlib import closing, contextmanager
 from operator import itemgetter
 from pathlib import Path
 
-from idisra_bringup.bags._mcap import McapFile, Record, qos_yaml
+from idisra_bringup.bags._mcap_sink import McapSink, Record, qos_yaml
 from idisra_bringup.bags.topic import Topic, type_hash
 from idisra_core.errors import InputError
 from idisra_core.output import atomic_text
@@ -28,7 +28,7 @@ class BagWriter:
         self._stem = stem or path.resolve().name
         self._waiting: list[Record] = []
         self._waiting_bytes = 0
-        self._files: list[McapFile] = []
+        self._files: list[McapSink] = []
         with self._writing():
             path.mkdir(parents=True, exist_ok=True)
             self._start_file()
@@ -60,7 +60,7 @@ class BagWriter:
                 self._files[-1].close()
 
     def _start_file(self) -> None:
-        self._files.append(McapFile(self._path / f"{self._stem}_{len(self._files)}.mcap"))
+        self._files.append(McapSink(self._path / f"{self._stem}_{len(self._files)}.mcap"))
 
     def _write_metadata(self) -> None:
         with atomic_text(self._path / "metadata.yaml") as stream:
@@ -97,7 +97,7 @@ def _refuse_to_replace(path: Path) -> None:
         raise InputError(path, "", "already exists, and a bag never replaces anything")
 
 
-def _metadata(files: Sequence[McapFile]) -> str:
+def _metadata(files: Sequence[McapSink]) -> str:
     """By hand, since a YAML library would take most of a second for a large line's topics."""
     counts = sum((file.counts for file in files), Counter[Topic]())
     names = [json.dumps(file.path.name, ensure_ascii=False) for file in files]
@@ -130,7 +130,7 @@ def _metadata(files: Sequence[McapFile]) -> str:
     )
 
 
-def _extent(files: Sequence[McapFile], indent: str) -> str:
+def _extent(files: Sequence[McapSink], indent: str) -> str:
     start_ns = min((file.start_ns for file in files if file.counts), default=0)
     return (
         f"\n{indent}starting_time: {{nanoseconds_since_epoch: {start_ns}}}"

@@ -29,7 +29,7 @@ def command(
     ],
     table_options: TableOptions,
     nav: Annotated[
-        list[Path] | None, typer.Option(help="A RINEX navigation file. Repeatable.")
+        list[Path] | None, typer.Option(metavar="FILE", help="A RINEX navigation file. Repeatable.")
     ] = None,
     date: Annotated[
         datetime | None,
@@ -38,7 +38,8 @@ def command(
         ),
     ] = None,
     topic: Annotated[
-        list[str] | None, typer.Option(help="The topic to read from a bag. Repeatable.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="The topic to read from a bag. Repeatable."),
     ] = None,
     namespace: Annotated[str, typer.Option(help="Write a bag's topics under this name.")] = "",
 ) -> None:
@@ -83,19 +84,18 @@ def _bag_reports(path: Path, topics: list[str]) -> Iterator["Report"]:
 
 def _counted(reports: Iterable["Report"], counts: Counter[str]) -> Iterator["Report"]:
     """Counts them by kind, and shows a terminal how far a long log has got."""
-    from rich.console import Console
-
     from gnss_fusion.raw.observations import Epoch
     from gnss_fusion.receiver.fix import Fix, FixKind
+    from idisra_bringup.commands._progress import progress_bar
 
-    with Console(stderr=True).status("Converting") as status:
+    with progress_bar(None) as show:
         for number, report in enumerate(reports):
             if isinstance(report, Fix):
                 counts["with no fix" if report.kind is FixKind.NONE else report.kind] += 1
             elif isinstance(report, Epoch):
                 counts["with raw measurements"] += 1
             if not number % 4096:
-                status.update(f"Converted {counts.total()} epochs")
+                show(number, f"{counts.total()} epochs")
             yield report
 
 

@@ -47,12 +47,11 @@ def command(
 
 
 def _check(bag: "Bag", changes: list[str]) -> None:
-    from rich.console import Console
-
     from idisra_bringup.bags.check import check
+    from idisra_bringup.commands._progress import progress_bar
 
-    with Console(stderr=True).status("Checking") as status:
-        verdict = check(bag, changes, lambda done_s: status.update(f"Checked {done_s:.0f} s"))
+    with progress_bar(None) as show:
+        verdict = check(bag, changes, lambda done_s: show(done_s, f"{done_s:.0f} s checked"))
     counts = f"{verdict.outputs} outputs of {verdict.nodes} nodes from {verdict.inputs} inputs"
     if verdict.difference:
         typer.echo(f"First difference: {verdict.difference}\nBefore it, {counts} were the same.")

@@ -43,9 +43,12 @@ class Numbers:
 
     def read(self, cell: str, unit: str = "", factor: float = 1.0) -> float:
         """The value in `unit`. `factor` converts a cell that names no unit of its own."""
-        if (self._point_is_decimal or cell[-4:-3] != ".") and "_" not in cell:
+        # Only a mark that has three digits after it can be a thousands mark.
+        fourth_last = cell[-4:-3]
+        is_plain = fourth_last != "," and (self._point_is_decimal or fourth_last != ".")
+        if is_plain and "_" not in cell:
             try:
-                return _finite(float(cell)) * factor
+                return _finite(float(cell.replace(",", "."))) * factor
             except ValueError:
                 pass
         match = _NUMBER.fullmatch(normalised(cell))

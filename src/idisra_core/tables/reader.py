@@ -24,6 +24,7 @@ _MAX_LINE_CHARS = 2**17
 _MAX_TITLE_LINES = 100
 _NO_VALUE = frozenset({"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none"})
 _RULE = re.compile(r"[-=_*+:|\s]*")
+_COMPACT_CLOCK = re.compile(r"\d{6}([.,]\d+)?")
 _ZONE_REMARK = re.compile(r"(?i:local|lokal|gps)|\b(?!UTC|GMT)[A-Z]{1,3}[TZ]\b|(UTC|GMT) ?[-+]")
 
 
@@ -233,6 +234,8 @@ def _is_filler(cells: list[str], width: int) -> bool:
 
 
 def _dated(cell: str, date: str) -> str:
+    if date and _COMPACT_CLOCK.fullmatch(cell):
+        cell = f"{cell[:2]}:{cell[2:4]}:{cell[4:]}"
     return f"{date.strip()} {cell}".lstrip() if ":" in cell[:3] else cell
 
 

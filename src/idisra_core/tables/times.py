@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
-from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
@@ -16,6 +16,7 @@ _SPREADSHEET_DAYS = (29221, 73051)  # 1980 to 2100
 _NOT_A_TIME = "is not a date and time such as 2024-01-31T12:30:00"
 
 _CLOCK = r"(\d{1,3}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?"
+_PLAIN_CLOCK = re.compile(r"([01]\d|2[0-3]):[0-5]\d(:[0-5]\d([.,]\d+)?)?", re.ASCII)
 _CLOCK_ONLY = re.compile(_CLOCK, re.IGNORECASE)
 _DATE_AND_CLOCK = re.compile(rf"(.*?)(?:[ ,]+at |[ ,T_]+){_CLOCK} ?(.*)", re.IGNORECASE)
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+])(\d\d?):?(\d\d)?")
@@ -74,6 +75,7 @@ class Times:
         self._unit_s = unit_s
         self._all_cells = all_cells
         self._previous_s: float | None = None
+        self._last_day: tuple[str | None, date] = None, date.min
 
     def read(self, cell: str) -> float:
         try:
@@ -91,12 +93,17 @@ class Times:
         return time_s
 
     def _spelled(self, cell: str) -> float:
+        # A log has few dates and many rows, so the commonest form skips the general pattern.
+        written_day, _, clock = cell.rpartition(" ")
+        if written_day == self._last_day[0] and _PLAIN_CLOCK.fullmatch(clock):
+            return self._unix_s(datetime.combine(self._last_day[1], time.fromisoformat(clock)))
         if _NUMBER.fullmatch(cell):
             return self._numeric(cell)
         if _CLOCK_ONLY.fullmatch(cell):
             raise ValueError("has no date; add it, or a column headed 'date'")
         match = _DATE_AND_CLOCK.fullmatch(cell)
         day = self._date(match[1] if match else cell)
+        self._last_day = match[1] if match else None, day
         clock_s = _clock_s(*match.groups()[1:5]) if match else 0.0
         if clock_s > 86400:
             raise ValueError("has an hour past 24")

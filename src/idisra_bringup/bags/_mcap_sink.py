@@ -36,7 +36,7 @@ def qos_yaml(topic: Topic) -> str:
     )
 
 
-class McapFile:
+class McapSink:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.counts: Counter[Topic] = Counter()
