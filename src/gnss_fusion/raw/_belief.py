@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gnss_fusion.raw import _motion, _updates
 from gnss_fusion.raw._motion import FORWARD, POSITION, SLIP, VELOCITY
 from gnss_fusion.raw.earth import Array, Place
 from gnss_fusion.raw.gps_time import gps_to_unix
-from gnss_fusion.raw.sighting import sight
+from gnss_fusion.raw.sighting import Sighting, sight
 from gnss_fusion.raw.sky import Sky
 from gnss_fusion.raw.snapshot import FAULTED_FACTOR, Region, Snapshot, locate, major_variance
 from gnss_fusion.raw.solution import Solution, Status, Vector
@@ -49,7 +50,7 @@ class Prediction(NamedTuple):
     """How far the true displacement can be from the predicted one."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Belief:
     """Never changed once `advance` has returned it, so a late input can go back to any of them."""
 
@@ -66,6 +67,7 @@ class Belief:
     status: Status = Status.SINGLE
     excluded: tuple[str, ...] = ()
     roughness: float = 1.0
+    ranged_s: float = -math.inf
     fixed_s: float = -math.inf
     aided_s: float = -math.inf
     gripped_s: float = math.inf
@@ -133,9 +135,9 @@ def advance(before: Belief | None, item: Input, lever_arm_m: Vector) -> Belief |
         _take_wheel(belief, item)
     else:
         snapshot = locate(item, belief.place, belief.roughness)
-        if snapshot and _is_wrong_lock(belief, snapshot):
-            return _started(item, snapshot, lever_arm_m)
         _take_sky(belief, item, snapshot)
+        if snapshot and _is_wrong_lock(belief):
+            return _started(item, snapshot, lever_arm_m)
     return belief
 
 
@@ -147,13 +149,11 @@ def _started(sky: Sky, snapshot: Snapshot, lever_arm_m: Vector) -> Belief:
     return belief
 
 
-def _is_wrong_lock(belief: Belief, snapshot: Snapshot) -> bool:
+def _is_wrong_lock(belief: Belief) -> bool:
     """Whether the satellites alone have put the vehicle elsewhere for several epochs on end."""
     return (
         belief.contradictions >= _WRONG_LOCK_EPOCHS
         and belief.gps_time_s - belief.agreed_s >= _WRONG_LOCK_S
-        and snapshot.region is not None
-        and snapshot.region.contradicts(belief.mean[POSITION])
     )
 
 
@@ -161,32 +161,27 @@ def _take_sky(belief: Belief, sky: Sky, snapshot: Snapshot | None) -> None:
     if snapshot is None:
         belief.status = Status.COASTING
         if sky.satellites and len((seen := sight(sky, belief.place)).indices) > 1:
-            _widen(belief, *_updates.follow_clock_step(belief.mean, belief.covariance, seen))
-            kept = np.ones(len(seen.indices), dtype=bool)
-            _correct(belief, *_updates.apply_ranges(belief.mean, belief.covariance, seen, kept, 1.0, belief.roughness))
+            _take_ranges(belief, seen, np.ones(len(seen.indices), dtype=bool))
         return
-    seen, step_s = snapshot.sighting, belief.gps_time_s - belief.fixed_s
-    share = min(step_s / _ROUGHNESS_TIME_S, 1.0) if belief.snapshot else 1.0
+    seen = snapshot.sighting
+    share = min((belief.gps_time_s - belief.fixed_s) / _ROUGHNESS_TIME_S, 1.0)
     belief.roughness = max(belief.roughness + share * (snapshot.roughness - belief.roughness), 1.0)
-    _widen(belief, *_updates.follow_clock_step(belief.mean, belief.covariance, seen))
-    inflation = max(1.0, _updates.TAU / max(step_s, 0.01))
-    _correct(
-        belief, *_updates.apply_ranges(belief.mean, belief.covariance, seen, snapshot.kept, inflation, belief.roughness)
-    )
+    _take_ranges(belief, seen, snapshot.kept)
     belief.snapshot, belief.region = snapshot, snapshot.region
     belief.fixed_s = belief.aided_s = belief.gps_time_s
     belief.status = Status.DIFFERENTIAL if sky.base else Status.SINGLE
     belief.excluded = tuple(sky.satellites[index] for index in seen.indices[~snapshot.kept])
-    if snapshot.region is None:
-        return
-    bound_m = snapshot.region.bound_m(belief.mean[POSITION])
-    if snapshot.region.contradicts(belief.mean[POSITION]):
-        # One of the two is wrong, and it is not known which.
-        belief.contradictions += 1
-        belief.bound_m = bound_m
-    else:
-        belief.contradictions, belief.agreed_s = 0, belief.gps_time_s
-        belief.bound_m = min(belief.bound_m, bound_m)
+    if snapshot.region:
+        belief.bound_m, agrees = snapshot.region.narrowed_m(belief.bound_m, belief.mean[POSITION])
+        belief.contradictions = 0 if agrees else belief.contradictions + 1
+        belief.agreed_s = belief.gps_time_s if agrees else belief.agreed_s
+
+
+def _take_ranges(belief: Belief, seen: Sighting, kept: NDArray[np.bool_]) -> None:
+    step_s, belief.ranged_s = belief.gps_time_s - belief.ranged_s, belief.gps_time_s
+    _widen(belief, *_updates.follow_clock_step(belief.mean, belief.covariance, seen))
+    prior = belief.mean, belief.covariance
+    _correct(belief, *_updates.apply_ranges(*prior, seen, kept, belief.roughness, step_s))
 
 
 def _take_wheel(belief: Belief, wheel: Wheel) -> None:

@@ -16,6 +16,7 @@ from gnss_fusion.raw.snapshot import SYSTEM_BIAS_M
 POSITION = slice(0, 3)  # Earth-centred.
 VELOCITY = slice(3, 6)  # East, north and up.
 GROUND_VELOCITY = slice(3, 5)
+CLIMB = 5
 FORWARD = slice(6, 8)
 SLIP, GYRO_BIAS, ACCELEROMETER_BIAS, CLOCK_DRIFT, CLOCK = range(8, 13)
 SIZE = CLOCK + len(CLOCKS)
@@ -29,13 +30,13 @@ UNKNOWN_CLOCK_M2, UNKNOWN_DRIFT_M2PS2 = 1e6, 1e6
 # Spectral densities: the variance that a second, or a metre, adds.
 _ACCELERATION = 1.0
 _MEASURED_ACCELERATION = 0.02
-_VERTICAL_ACCELERATION = 0.02
 _HEADING_PER_M = 1e-3
-_MEASURED_HEADING = 1e-5
+_MEASURED_HEADING = 3e-5
 _WHEEL_SCALE_PER_M = 1e-8
 _GYRO_BIAS = 1e-9
 _GRADIENT_PER_M = 2e-5  # A change of gradient looks like a change of the accelerometer's bias.
-_CLOCK, _CLOCK_DRIFT, _SYSTEM_BIAS = 0.1, 0.1, 0.01
+_CLOCK, _CLOCK_DRIFT, _SYSTEM_BIAS = 0.01, 0.04, 0.01
+_GRADIENT, _GRADIENT_TIME_S = 0.02, 20.0
 _SLIP_SHARE, _SLIP_TIME_S = 0.01, 3.0
 
 
@@ -44,7 +45,7 @@ def first_state(ecef_m: Array, clock_m: float) -> tuple[Array, Array]:
     mean, variances = np.zeros(SIZE), np.zeros(SIZE)
     mean[POSITION], mean[CLOCK] = ecef_m, clock_m
     variances[POSITION] = 300.0**2
-    variances[VELOCITY] = 50.0**2, 50.0**2, 1.0
+    variances[VELOCITY] = 50.0**2, 50.0**2, 0.3**2
     variances[FORWARD] = UNKNOWN_FORWARD
     variances[SLIP], variances[GYRO_BIAS], variances[ACCELEROMETER_BIAS] = 0.01, 0.003**2, 0.3**2
     variances[CLOCK_AND_BIASES] = SYSTEM_BIAS_M**2
@@ -69,6 +70,7 @@ def predict(
     transition = IDENTITY.copy()
     transition[CLOCK, CLOCK_DRIFT] = step_s
     transition[SLIP, SLIP] = kept_slip = math.exp(-step_s / _SLIP_TIME_S)
+    transition[CLIMB, CLIMB] = math.exp(-step_s / _GRADIENT_TIME_S)
     sideways = np.zeros(SIZE)  # What a turn of one radian does to the state.
     sideways[GROUND_VELOCITY], sideways[FORWARD] = LEFT @ velocity, LEFT @ forward
     if has_gyro:
@@ -88,7 +90,8 @@ def predict(
     if has_accelerometer:
         transition[GROUND_VELOCITY, ACCELEROMETER_BIAS] = -forward * step_s
 
-    push = np.diag((_MEASURED_ACCELERATION, _MEASURED_ACCELERATION, _VERTICAL_ACCELERATION))
+    climb = 2 / _GRADIENT_TIME_S * (_GRADIENT * (speed_mps + 1)) ** 2
+    push = np.diag((_MEASURED_ACCELERATION, _MEASURED_ACCELERATION, climb))
     if has_gyro and speed_mps > 2 and not has_accelerometer:
         push[:2, :2] += _ACCELERATION / speed_mps**2 * velocity[:, None] * velocity
     elif not has_accelerometer:

@@ -1,14 +1,15 @@
 """Line-by-line reading of the text logs, with errors that name the line."""
 
-import codecs
 import gzip
 import io
 import math
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO, cast
 
 from idisra_core.errors import InputError
+from idisra_core.text import marked_encoding, open_bytes
 
 _LONGEST_LINE = 4096
 
@@ -54,10 +55,13 @@ class Lines:
 
     def _read(self) -> Iterator[str]:
         try:
-            with self.path.open("rb") as file:
-                stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-                is_wide = stream.peek(2)[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-                encoding = "utf-16" if is_wide else "utf-8-sig"
+            with open_bytes(self.path) as file:
+                is_zipped = file.read(2) == b"\x1f\x8b"
+                file.seek(0)
+                stream = cast("BinaryIO", gzip.GzipFile(fileobj=file)) if is_zipped else file
+                # Only comments go beyond ASCII, and their columns count bytes.
+                encoding = marked_encoding(stream.read(_LONGEST_LINE)) or "latin-1"
+                stream.seek(0)
                 with io.TextIOWrapper(stream, encoding, errors="replace") as text:
                     while line := text.readline(_LONGEST_LINE):
                         self.number += 1
@@ -65,5 +69,4 @@ class Lines:
                             raise self.error(f"longer than {_LONGEST_LINE} characters")
                         yield line.rstrip("\n")
         except (OSError, EOFError, zlib.error) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise self.error(f"cannot be read: {cause}") from error
+            raise self.error(f"cannot be read: {error}") from error

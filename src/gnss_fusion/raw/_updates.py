@@ -1,5 +1,7 @@
 """The filter's measurement updates: equations 6 to 10 of Chrzan, Ciszewski and Nowakowski."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,14 +11,17 @@ from gnss_fusion.raw.sighting import Sighting
 from gnss_fusion.raw.snapshot import CLOCK_COLUMNS
 
 _WHEEL_MPS = 0.05
+_WHEEL_SCALE = 0.03
 _SLIP_SCORE = 4.0
 _CLOCK_STEP_M = 300.0
 
-# The scores at which a measurement starts to lose weight. A reflection only ever adds to a range.
+# Huber's scores, beyond which a measurement pulls no harder. A reflection only ever adds to a range.
 _LONG_SCORE, _SHORT_SCORE, _RATE_SCORE = 1.5, 6.0, 3.0
 _REWEIGHTINGS = 3
-PW=0.5
-TAU=1.0
+_RATE_MPS = 0.08
+_REFLECTION_M2 = 2.0
+_WEAK_SIGNAL_DISTRUST = 3.0
+_FRESH_ERROR_S = 2.0
 
 
 def follow_clock_step(mean: Array, covariance: Array, seen: Sighting) -> tuple[Array, Array]:
@@ -33,39 +38,46 @@ def follow_clock_step(mean: Array, covariance: Array, seen: Sighting) -> tuple[A
 
 
 def apply_ranges(
-    mean: Array, covariance: Array, seen: Sighting, kept: NDArray[np.bool_], inflation: float, rough: float
+    mean: Array,
+    covariance: Array,
+    seen: Sighting,
+    kept: NDArray[np.bool_],
+    roughness: float,
+    step_s: float,
 ) -> tuple[Array, Array]:
-    """Update with the kept ranges and their rates, weighting down those that do not fit."""
+    """Update with the kept ranges and their rates, weighting down those that do not fit.
+
+    The rougher the surroundings, the more a weak signal is taken for a reflection, and so only for
+    an upper limit of the range. Under an open sky the roughness is 1 and none of that applies.
+    """
     design, innovations = _range_model(mean, seen)
-    design, innovations, variances = design[kept], innovations[kept], seen.variances_m2[kept]*rough**PW
-    long_scores = np.full(len(innovations), _LONG_SCORE)
-    short_scores = np.full(len(innovations), _SHORT_SCORE)
-    inflations = np.full(len(innovations), inflation)
-    rated = (kept & np.isfinite(seen.rate_residuals_mps)).nonzero()[0]
-    if len(rated):
-        rate_design = np.zeros((len(rated), _motion.SIZE))
-        rate_design[:, _motion.VELOCITY] = -seen.directions_enu[rated]
+    harshness = math.sqrt(roughness)
+    variances = seen.variances_m2 + _REFLECTION_M2 * (harshness - 1) * seen.weakness
+    deviations = np.sqrt(variances)
+    distrust = seen.weakness ** (_WEAK_SIGNAL_DISTRUST * (1 - 1 / harshness))
+    # Epochs that come faster than their errors change do not bring more knowledge.
+    noise = variances * max(1.0, _FRESH_ERROR_S / max(step_s, 0.01))
+    limits = (_LONG_SCORE / distrust * deviations, -_SHORT_SCORE * deviations)
+    design, rows = design[kept], np.array((innovations, noise, *limits))[:, kept]
+    if (rated := kept & np.isfinite(seen.rate_residuals_mps)).any():
+        rate_design = np.zeros((len(kept), _motion.SIZE))
+        rate_design[:, _motion.VELOCITY] = -seen.directions_enu
         rate_design[:, _motion.CLOCK_DRIFT] = 1
-        design = np.concatenate((design, rate_design))
-        rate_innovations = seen.rate_residuals_mps[rated] - rate_design @ mean
-        innovations = np.concatenate((innovations, rate_innovations))
-        variances = np.concatenate((variances, seen.rate_variances_m2ps2[rated]))
-        rate_scores = np.full(len(rated), _RATE_SCORE)
-        long_scores = np.concatenate((long_scores, rate_scores))
-        short_scores = np.concatenate((short_scores, rate_scores))
-        inflations = np.concatenate((inflations, np.ones(len(rated))))
-    cross = design @ covariance
-    spread = cross @ design.T
-    noise = variances * inflations
+        noise = _RATE_MPS**2 * harshness * seen.weakness
+        limit = _RATE_SCORE * np.sqrt(noise)
+        rate_rows = np.array((seen.rate_residuals_mps - rate_design @ mean, noise, limit, -limit))
+        design = np.concatenate((design, rate_design[rated]))
+        rows = np.concatenate((rows, rate_rows[:, rated]), axis=1)
+    innovations, plain_noise, highest, lowest = rows
+    spread, noise = design @ covariance @ design.T, plain_noise
     for _ in range(_REWEIGHTINGS):
         misfits = noise * np.linalg.solve(spread + np.diag(noise), innovations)
-        limits = np.where(misfits > 0, long_scores, short_scores)
-        excess = misfits**2 / (variances * limits**2)
+        excess = np.maximum(misfits / highest, misfits / lowest)
         if excess.max() < 1:
             break
-        noise = variances * inflations * np.maximum(excess, 1) ** EX
+        noise = plain_noise * np.maximum(excess, 1)
     return _corrected(mean, covariance, design, innovations, noise)
-EX=1.5
+
 
 def wheel_slip_mps(mean: Array, covariance: Array, wheel: tuple[float, Array]) -> float:
     """How far the wheel is from the vehicle's motion, if that is beyond belief; else zero."""
@@ -78,7 +90,32 @@ def wheel_slip_mps(mean: Array, covariance: Array, wheel: tuple[float, Array]) -
 def apply_wheel(mean: Array, covariance: Array, wheel: tuple[float, Array]) -> tuple[Array, Array]:
     """`wheel` is its speed, and the antenna's swing (forward, left) about it in a curve."""
     design, innovations = _wheel_model(mean, *wheel)
-    return _corrected(mean, covariance, design, innovations, np.full(2, _WHEEL_MPS**2))
+    noise = np.full(2, _WHEEL_MPS**2)
+    gain = _gain(covariance, design, noise)
+    forward = mean[_motion.FORWARD]
+    if covariance[_motion.FORWARD, _motion.FORWARD].trace() < 0.1 * (
+        length_sq := forward @ forward
+    ):
+        # Only the satellites may change the scale. The wheel would shrink it at every change of
+        # speed, since a smaller scale means a gentler, and so a likelier, acceleration.
+        gain[_motion.FORWARD] -= forward[:, None] * (forward @ gain[_motion.FORWARD]) / length_sq
+    return _hold_wheel_scale(*_corrected(mean, covariance, design, innovations, noise, gain))
+
+
+def _hold_wheel_scale(mean: Array, covariance: Array) -> tuple[Array, Array]:
+    """A wheel's scale is near 1. That can be used once, and as far as, the heading is known."""
+    forward, doubt = mean[_motion.FORWARD], covariance[_motion.FORWARD, _motion.FORWARD]
+    scale = math.hypot(*forward.tolist())
+    if scale < 0.5:
+        return mean, covariance
+    along = forward @ doubt @ forward / scale**2
+    across = doubt.trace() - along
+    noise = _WHEEL_SCALE**2 + 4 * across**2
+    if along < 2 * noise:  # It is known that well already, and must not count twice.
+        return mean, covariance
+    design = np.zeros((1, _motion.SIZE))
+    design[0, _motion.FORWARD] = forward / scale
+    return _corrected(mean, covariance, design, np.array([1 - scale]), np.array([noise]))
 
 
 def _wheel_model(mean: Array, speed_mps: float, swing_mps: Array) -> tuple[Array, Array]:
@@ -101,11 +138,20 @@ def _range_model(mean: Array, seen: Sighting) -> tuple[Array, Array]:
     return design, seen.residuals_m - design @ offset
 
 
-def _corrected(
-    mean: Array, covariance: Array, design: Array, innovations: Array, noise: Array
-) -> tuple[Array, Array]:
+def _gain(covariance: Array, design: Array, noise: Array) -> Array:
     cross = design @ covariance
-    gain = np.linalg.solve(cross @ design.T + np.diag(noise), cross).T
+    return np.linalg.solve(cross @ design.T + np.diag(noise), cross).T
+
+
+def _corrected(
+    mean: Array,
+    covariance: Array,
+    design: Array,
+    innovations: Array,
+    noise: Array,
+    gain: Array | None = None,
+) -> tuple[Array, Array]:
+    gain = _gain(covariance, design, noise) if gain is None else gain
     # Joseph's form stays positive when a start or an outage leaves variances of every size.
     remainder = _motion.IDENTITY - gain @ design
     return mean + gain @ innovations, remainder @ covariance @ remainder.T + gain * noise @ gain.T

@@ -64,7 +64,7 @@ class PseudorangeFilter:
             belief = self._insert(sky)
         else:
             belief = self._go_back(sky)
-        return belief.solution() if belief else Solution(gps_to_unix(sky.gps_time_s))
+        return self._answer(gps_to_unix(sky.gps_time_s), belief)
 
     def add_wheel_speed(self, time_s: float, speed_mps: float) -> None:
         """The speed is negative when the vehicle runs backward."""
@@ -129,6 +129,9 @@ class PseudorangeFilter:
         if len(self._earlier) == _EPOCHS_TO_GO_BACK:
             self._history, self._earlier = self._earlier, []
         return belief
+
+    def _answer(self, time_s: float, belief: Belief | None) -> Solution:
+        return belief.solution() if belief else Solution(time_s)
 
     def _advance(self, before: Belief | None, item: Input) -> Belief | None:
         return advance(before, item, self._lever_arm_m)

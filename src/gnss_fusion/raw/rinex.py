@@ -11,6 +11,8 @@ from gnss_fusion.raw.gps_time import BEIDOU_LAG_S, calendar_s, in_nearest_week
 from gnss_fusion.raw.observations import WAVELENGTHS_M, Ephemeris, Epoch, Ionosphere, Signal
 from idisra_core.errors import InputError
 
+FIRST_LABEL = "RINEX VERSION / TYPE"
+
 _KINDS = {"O": "observations", "N": "navigation data"}
 _LAGS_S = {"": 0.0, "GPS": 0.0, "GAL": 0.0, "QZS": 0.0, "BDT": BEIDOU_LAG_S}
 _SYSTEMS = "GECJ"
@@ -156,8 +158,8 @@ def _read_version(lines: Lines, kind: str) -> float:
     line = next((line for line in lines if line.strip()), "")
     if "CRINEX" in line:
         raise lines.error("this is compact (Hatanaka) RINEX; expand it with crx2rnx")
-    if _label(line) != "RINEX VERSION / TYPE":
-        raise lines.error("not a RINEX file: it does not start with RINEX VERSION / TYPE")
+    if _label(line) != FIRST_LABEL:
+        raise lines.error(f"not a RINEX file: it does not start with {FIRST_LABEL}")
     version = lines.real(line[:9])
     if line[20] != kind:
         found = _KINDS.get(line[20], f"data of type {line[20]!r}")

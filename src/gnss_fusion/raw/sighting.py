@@ -10,14 +10,15 @@ from numpy.typing import NDArray
 from gnss_fusion.raw.atmosphere import ionosphere_m, troposphere_m
 from gnss_fusion.raw.earth import ROTATION_RADPS, Array, Place
 from gnss_fusion.raw.observations import LIGHT_MPS
-from gnss_fusion.raw.sky import Atmosphere, Sky
+from gnss_fusion.raw.sky import CLOCKS, Atmosphere, Sky
 
 _LOWEST_SIN_ELEVATION = math.sin(math.radians(7))
 _GROUND_M = 20_000.0
 _NOMINAL_CN0_DBHZ = 45.0
 
 # Standard deviations of the parts of a range's error.
-_BROADCAST_M = 0.6
+# Orbits and clocks. GLONASS adds a receiver delay for each channel, and SBAS ranges are coarse.
+_BROADCAST_M = np.array([2.0 if band[0] in "RS" else 0.6 for band in CLOCKS])
 _ZENITH_MULTIPATH_M = 0.3
 _NOMINAL_TRACKING_M = 0.3
 _IONOSPHERE_SHARE = 0.2
@@ -26,9 +27,9 @@ _SIGNAL_BIAS_M = 0.8  # Between one satellite's two frequencies, as it shows in 
 _PAIR_NOISE_GAIN = 3.0
 _BASE_DRIFT_MPS = 0.02
 _BASE_DECORRELATION = 1e-5
-_NOMINAL_RATE_MPS = 0.08
 
-# A tilted ionosphere moves the solution and leaves no residual: this share of the zenith delay.
+# A tilted ionosphere moves the solution and leaves no residual: this share of the zenith delay,
+# as far as it is modelled and not measured.
 _TILT_SHARE = 0.5
 
 
@@ -46,7 +47,8 @@ class Sighting:
     variances_m2: Array
     rate_residuals_mps: Array
     """The same for a receiver at rest; NaN without Doppler."""
-    rate_variances_m2ps2: Array
+    weakness: Array
+    """How many times weaker than a good signal each one is; at least 1."""
     unseen_m: float
     """How far errors that no residual shows may move the solution."""
 
@@ -69,9 +71,9 @@ def sight(sky: Sky, place: Place) -> Sighting:
     sin_elevation = directions_enu[:, 2] if is_grounded else np.ones(len(distances_m))
     usable = sin_elevation > _LOWEST_SIN_ELEVATION
     sin_elevation = np.maximum(sin_elevation, _LOWEST_SIN_ELEVATION)
-    weakness = np.fmax(10 ** ((_NOMINAL_CN0_DBHZ - np.maximum(sky.cn0_dbhz, 0)) / 10), 1.0)
+    weakness = np.fmax(10 ** ((_NOMINAL_CN0_DBHZ - np.maximum(sky.cn0_dbhz, 10)) / 10), 1.0)
     local_m2 = (_ZENITH_MULTIPATH_M / sin_elevation) ** 2 + _NOMINAL_TRACKING_M**2 * weakness
-    variances_m2, unseen_m = local_m2 + _BROADCAST_M**2, 0.0
+    variances_m2, unseen_m = local_m2 + _BROADCAST_M[sky.clocks] ** 2, 0.0
     if sky.atmosphere and is_grounded:
         delays_m = ionosphere_m(sky.atmosphere.model, place, directions_enu, sky.gps_time_s)
         if sky.base:
@@ -84,7 +86,9 @@ def sight(sky: Sky, place: Place) -> Sighting:
             model_m2 = (_IONOSPHERE_SHARE * doubt_m) ** 2
             delays_m, delays_m2 = _blended(sky, sky.atmosphere, delays_m, model_m2, local_m2)
             variances_m2 = variances_m2 + delays_m2 * sky.atmosphere.band_factors**2
-            unseen_m = _TILT_SHARE * float(doubt_m.min())
+            unseen_m = (
+                _TILT_SHARE * float(doubt_m.min() * (delays_m2 / model_m2).sum()) / len(doubt_m)
+            )
         residuals_m -= delays_m * sky.atmosphere.band_factors + troposphere_m(place, sin_elevation)
     rate_residuals_mps = sky.rates_mps - np.einsum("ij,ij->i", directions, sky.velocities_mps)
     keep = usable.nonzero()[0]
@@ -96,7 +100,7 @@ def sight(sky: Sky, place: Place) -> Sighting:
         residuals_m[keep],
         variances_m2[keep],
         rate_residuals_mps[keep],
-        _NOMINAL_RATE_MPS**2 * weakness[keep],
+        weakness[keep],
         unseen_m,
     )
 

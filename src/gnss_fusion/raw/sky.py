@@ -109,7 +109,9 @@ class SkyReader:
             ranges_m + states[:, 3] - group_delays_m,
             rates_mps + rates[:, 3],
             cn0_dbhz,
-            Atmosphere(self._navigation.ionosphere, band_factors, delays_m - group_delays_m, counts),
+            Atmosphere(
+                self._navigation.ionosphere, band_factors, delays_m - group_delays_m, counts
+            ),
         )
 
     def _ionosphere(

@@ -42,17 +42,14 @@ class Region:
     """East and north of the place, in two rows. The first is that of all satellites."""
     radii_m: Array
 
-    def bound_m(self, ecef_m: Array) -> float:
-        """How far the truth can be from any given estimate."""
-        east_m, north_m = self.centres_m - self._east_north_m(ecef_m)[:, None]
-        return float((np.hypot(east_m, north_m) + self.radii_m).max())
-
-    def contradicts(self, ecef_m: Array) -> bool:
-        east_m, north_m = self.centres_m - self._east_north_m(ecef_m)[:, None]
-        return bool((np.hypot(east_m, north_m) > self.radii_m).all())
-
-    def _east_north_m(self, ecef_m: Array) -> Array:
-        return self.place.to_enu[:2] @ (ecef_m - self.place.ecef_m)
+    def narrowed_m(self, carried_m: float, ecef_m: Array) -> tuple[float, bool]:
+        """The bound of an estimate that comes with one, and whether it lies within the region."""
+        offset_m = self.place.to_enu[:2] @ (ecef_m - self.place.ecef_m)
+        distances_m = np.hypot(*(self.centres_m - offset_m[:, None]))
+        own_m = float((distances_m + self.radii_m).max())
+        is_within = bool((distances_m <= self.radii_m).any())
+        # An estimate outside the region is in doubt, and so is the bound that it came with.
+        return min(own_m, carried_m) if is_within else own_m, is_within
 
 
 @dataclass(frozen=True, slots=True)
