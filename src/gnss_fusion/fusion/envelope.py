@@ -12,11 +12,9 @@ from math import hypot, inf, sqrt
 from typing import NamedTuple
 
 from gnss_fusion.fusion.kalman import TrackFilter
+from gnss_fusion.fusion.measurement import FIX_GAP_S
 from gnss_fusion.fusion.odometer import Reading
 from gnss_fusion.fusion.parameters import FusionParameters
-
-FIX_GAP_S = 2.5
-"""With a longer wait between fixes, the train is coasting."""
 
 _ANCHOR_STEPS = 6
 _COASTING_SLIP = 0.004

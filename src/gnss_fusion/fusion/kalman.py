@@ -4,7 +4,7 @@ The wheel carries the position forward, and the filter estimates what is wrong w
 
 - `s`, the distance along the path;
 - `u`, the speed that the wheel does not show: its slip, or with no wheel the whole speed;
-- `k`, the wheel's scale error;
+- `k`, the scale error of the wheel, or with none, of a receiver's dead reckoning;
 - `b`, the part of the GNSS error that lasts, in units of the fix's standard deviation, so that
   many fixes together are worth little more than one.
 """
@@ -18,13 +18,25 @@ FRESH_SHARE = 0.45
 """The two parts of a fix's standard deviation."""
 LASTING_TIME_S = 60.0
 DOPPLER_SIGMA_MPS = 0.06
+GATE_SIGMAS = 4.5
+UNKNOWN_SPEED_MPS = 30.0
 SLIP_TIME_S = 2.0
 _ROLLING_SLIP_MPS = 0.04
 _EFFORT_SLIP_MPS = 0.3
 _SCALE_WANDER_PER_M = 1e-11
+_CRUISE_M2_PER_S3 = 0.3
+_STEADY_ACCELERATION_MPS2 = 0.35
+_DRIFT_SCALE_SIGMA = 0.04
+_DRIFT_FORGOTTEN_S = 5.0
+_DRIFT_M2_PER_S = 0.5
+_DRIFT_SPEED_MPS = 1.0
+_AT_ONCE_S = 1e-6
+
+Transition = tuple[float, float, float, float, float]
+"""How a step carries errors on: `u` to `s`, `k` to `s`, and `u`, `k` and `b` to themselves."""
 
 
-def slip_variance(before: Reading, after: Reading) -> float:
+def _slip_variance(before: Reading, after: Reading) -> float:
     """Of the slip speed between two readings, in (m/s)²."""
     step_s = after.time_s - before.time_s
     lost_mps = (after.lost_m - before.lost_m) / step_s
@@ -46,14 +58,32 @@ class TrackFilter:
         self.ss, self.uu, self.kk, self.bb = sigma_m**2, sigma_mps**2, scale_sigma**2, 1.0
         self.su = self.sk = self.sb = self.uk = self.ub = self.kb = 0.0
 
-    def predict(self, step_s: float, wheel_m: float, variance: float, time_s: float) -> None:
+    @classmethod
+    def starting(
+        cls, along_m: float, sigma_m: float, wheel_tolerance: float | None
+    ) -> "TrackFilter":
+        """Knowing only a place. The tolerance is None where there is no wheel."""
+        if wheel_tolerance is None:
+            return cls(along_m, sigma_m, 0.0, _DRIFT_SCALE_SIGMA, UNKNOWN_SPEED_MPS)
+        return cls(along_m, sigma_m, 0.0, wheel_tolerance / 2.0, _EFFORT_SLIP_MPS)
+
+    def copy(self) -> "TrackFilter":
+        other = TrackFilter.__new__(TrackFilter)
+        for name in TrackFilter.__slots__:
+            setattr(other, name, getattr(self, name))
+        return other
+
+    def predict(self, step_s: float, wheel_m: float, variance: float, time_s: float) -> Transition:
         """Move on, with `u` a Gauss-Markov process of this variance and time constant."""
-        f, h = exp(-step_s / time_s), exp(-step_s / LASTING_TIME_S)
+        x = step_s / time_s
+        f, h = exp(-x), exp(-step_s / LASTING_TIME_S)
         g = time_s * (1.0 - f)
         su = self.su + g * self.uu + wheel_m * self.uk
         sk = self.sk + g * self.uk + wheel_m * self.kk
-        spread = max(2.0 * step_s / time_s - 3.0 + (4.0 - f) * f, 0.0) * time_s * time_s
-        self.ss += g * (self.su + su) + wheel_m * (self.sk + sk) + variance * spread
+        spread = 2.0 * x - 3.0 + (4.0 - f) * f if x > 1e-3 else 2.0 * x * x * x / 3.0
+        self.ss += (
+            g * (self.su + su) + wheel_m * (self.sk + sk) + variance * spread * time_s * time_s
+        )
         self.su = f * su + variance * g * (1.0 - f)
         self.sk = sk
         self.sb = h * (self.sb + g * self.ub + wheel_m * self.kb)
@@ -66,13 +96,33 @@ class TrackFilter:
         self.s += (1.0 + self.k) * wheel_m + g * self.u
         self.u *= f
         self.b *= h
+        return g, wheel_m, f, 1.0, h
 
-    def roll(self, before: Reading, after: Reading, sense: int = 1) -> None:
+    def roll(self, before: Reading, after: Reading, sense: int = 1) -> Transition:
         """Move on by the wheel. `sense` is -1 where the cab faces against the path."""
-        if after.time_s > before.time_s:
-            wheel_m = sense * (after.distance_m - before.distance_m)
-            variance = slip_variance(before, after)
-            self.predict(after.time_s - before.time_s, wheel_m, variance, SLIP_TIME_S)
+        wheel_m = sense * (after.distance_m - before.distance_m)
+        variance = _slip_variance(before, after)
+        return self.predict(after.time_s - before.time_s, wheel_m, variance, SLIP_TIME_S)
+
+    def cruise(self, step_s: float, blind_s: float) -> Transition:
+        """Move on with no wheel. A train may brake all through a gap, so doubt grows with it."""
+        density = _CRUISE_M2_PER_S3 + 3.0 * _STEADY_ACCELERATION_MPS2**2 * max(blind_s - 1.0, 0.0)
+        variance = UNKNOWN_SPEED_MPS**2
+        g, _, f, _, h = self.predict(step_s, 0.0, variance, 2.0 * variance / density)
+        kept = exp(-step_s / _DRIFT_FORGOTTEN_S)
+        self.k *= kept
+        self.sk *= kept
+        self.uk *= kept
+        self.kb *= kept
+        self.kk += (1.0 - kept * kept) * (_DRIFT_SCALE_SIGMA**2 - self.kk)
+        return g, 0.0, f, kept, h
+
+    def carry(self, step_s: float, step_m: float) -> Transition:
+        """Move on by a drifting receiver's own step, as if it were a poor wheel."""
+        transition = self.predict(step_s, step_m, _DRIFT_SPEED_MPS**2, _AT_ONCE_S)
+        self.ss += _DRIFT_M2_PER_S * step_s
+        self.u = step_m / step_s
+        return transition
 
     def ahead_m(self, before: Reading, after: Reading) -> float:
         """Where `roll` would put it."""

@@ -1,10 +1,18 @@
 """What goes into the filters and what comes out, apart from any message type."""
 
 from enum import IntEnum
-from math import isfinite, nan
+from math import cos, isfinite, isnan, nan, radians, sin
 from typing import NamedTuple
 
-from gnss_fusion.receiver.fix import FixKind
+from gnss_fusion.receiver.fix import Fix, FixKind
+from gnss_fusion.track.path import Piece
+
+FIX_GAP_S = 2.5
+"""With a longer wait between fixes, the train is coasting."""
+LOOP_S = 10.0
+"""Time that goes back further than this has begun again, as in a looping bag."""
+WHEEL_GAP_S = 3.0
+"""A wheel sensor that is silent for longer is done without."""
 
 # Along each axis: what is assumed where the receiver gives no figure, and the least believed.
 _ASSUMED_SIGMA_M = {
@@ -29,6 +37,8 @@ class Measurement(NamedTuple):
     speed_mps: float = nan
     course_deg: float = nan
     dead_reckoned: bool = False
+    bound_m: float = nan
+    """A solution of the pseudorange filter comes with its own."""
 
 
 def measurement(
@@ -59,6 +69,23 @@ def measurement(
         course_deg if abs(course_deg) <= 360.0 else nan,
         kind is FixKind.DEAD_RECKONED,
     )
+
+
+def from_fix(fix: Fix) -> Measurement | None:
+    sigmas_m = (fix.sigma_east_m or nan, fix.sigma_north_m or nan)
+    motion = (nan if value is None else value for value in (fix.speed_mps, fix.course_deg))
+    return measurement(fix.time_s, fix.lat, fix.lon, fix.kind, sigmas_m, fix.hdop or nan, *motion)
+
+
+def speed_along_mps(fix: Measurement, piece: Piece, sense: float) -> float:
+    """The fix's speed along the path, or NaN. `sense` gives the sign where it has no course."""
+    if isnan(fix.course_deg):
+        return fix.speed_mps if sense >= 0.0 else -fix.speed_mps
+    course = radians(fix.course_deg)
+    alignment = sin(course) * piece.east + cos(course) * piece.north
+    if abs(alignment) > 0.9:  # The map's straight pieces are coarser than the course.
+        return fix.speed_mps if alignment > 0.0 else -fix.speed_mps
+    return fix.speed_mps * alignment
 
 
 class Status(IntEnum):

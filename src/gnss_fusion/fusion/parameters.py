@@ -1,8 +1,13 @@
 """The fusion node's parameters. They are also the assumptions that its bound rests on."""
 
-from pydantic import Field
+from math import hypot
+
+from pydantic import Field, field_validator
 
 from idisra_core.agent import Parameters
+
+_EARTH_RADII_M = (6_350_000.0, 6_390_000.0)
+"""The ground lies between these distances from the Earth's centre."""
 
 
 class FusionParameters(Parameters):
@@ -33,6 +38,26 @@ class FusionParameters(Parameters):
         le=10.0,
         description="Standard deviations of a healthy fix in the bound. 5.33 is a risk of 1e-7.",
     )
+    use_pseudoranges: bool = Field(
+        False, description="Solve the receiver's raw measurements, and leave its own fixes aside."
+    )
+    base_ecef_m: tuple[float, ...] = Field(
+        (), description="For DGPS from raw measurements: X, Y and Z of the base station's antenna."
+    )
+    base_namespace: str = Field(
+        "/base",
+        pattern="^(/[A-Za-z][A-Za-z0-9_]*)+$",
+        description="The namespace of the base station's receiver node.",
+    )
     publish_odometry: bool = Field(
         True, description="Also publish nav_msgs/Odometry in the line's map frame."
     )
+
+    @field_validator("base_ecef_m")
+    @classmethod
+    def _is_on_the_ground(cls, place: tuple[float, ...]) -> tuple[float, ...]:
+        if place and not (
+            len(place) == 3 and _EARTH_RADII_M[0] < hypot(*place) < _EARTH_RADII_M[1]
+        ):
+            raise ValueError("should be X, Y and Z of a place on the ground, in metres")
+        return place

@@ -1,15 +1,14 @@
 """Positioning on a known path, with a wheel sensor: the case that train protection relies on."""
 
-from math import cos, hypot, inf, isnan, radians, sin, sqrt
+from math import hypot, inf, isnan, sqrt
 
-from gnss_fusion.fusion.envelope import FIX_GAP_S, Envelope
-from gnss_fusion.fusion.kalman import DOPPLER_SIGMA_MPS, TrackFilter
-from gnss_fusion.fusion.measurement import Estimate, Measurement, Status
+from gnss_fusion.fusion.envelope import Envelope
+from gnss_fusion.fusion.kalman import DOPPLER_SIGMA_MPS, GATE_SIGMAS, TrackFilter
+from gnss_fusion.fusion.measurement import FIX_GAP_S, Estimate, Measurement, Status, speed_along_mps
 from gnss_fusion.fusion.odometer import Odometer, Reading
 from gnss_fusion.fusion.parameters import FusionParameters
-from gnss_fusion.track.path import Path, Piece
+from gnss_fusion.track.path import Path
 
-_GATE_SIGMAS = 4.5
 _DOPPLER_GATE_MPS = 0.3
 _STANDING_SHIFT_M = 2.0
 _RELOCK_FAULTS = 5.0
@@ -17,17 +16,6 @@ _DISSENT_DRIFT = 0.05
 _SPEED_NOISE_MPS = 0.08
 _SLIP_SHARE = 0.05
 _SLIP_MPS = 1.0
-
-
-def speed_along_mps(fix: Measurement, piece: Piece, sense: float) -> float:
-    """The fix's speed along the path, or NaN. `sense` gives the sign where it has no course."""
-    if isnan(fix.course_deg):
-        return fix.speed_mps if sense >= 0.0 else -fix.speed_mps
-    course = radians(fix.course_deg)
-    alignment = sin(course) * piece.east + cos(course) * piece.north
-    if abs(alignment) > 0.9:  # The map's straight pieces are coarser than the course.
-        return fix.speed_mps if alignment > 0.0 else -fix.speed_mps
-    return fix.speed_mps * alignment
 
 
 def wheel_speed_bound_mps(odometer: Odometer, wheel: Reading, scale_doubt: float) -> float:
@@ -82,13 +70,13 @@ class RunTracker:
         antenna_m, left_m = self.path.project(fix.lat, fix.lon, near_m)
         speed_mps = speed_along_mps(fix, self.path.piece(antenna_m), wheel.speed_mps)
         slip_mps = speed_mps - (1.0 + kalman.k) * wheel.speed_mps
-        is_beside = abs(left_m) > parameters.map_error_m + _GATE_SIGMAS * sigma_m
+        is_beside = abs(left_m) > parameters.map_error_m + GATE_SIGMAS * sigma_m
         if is_beside or not self._is_credible(slip_mps, wheel):
             self.excluded_fixes += 1
             return
         along_m = antenna_m + lever_m
         innovation_m, variance = kalman.surprise(along_m, sigma_m)
-        if innovation_m * innovation_m > _GATE_SIGMAS**2 * variance:
+        if innovation_m * innovation_m > GATE_SIGMAS**2 * variance:
             if not self._relock(along_m, sigma_m, wheel):
                 self.excluded_fixes += 1
                 return
@@ -155,7 +143,7 @@ class RunTracker:
             slip_mps * wheel.effort_mps2 < 0.0  # It spins in traction, and slides in braking.
             or wheel.lost_m > self._envelope.wheel.lost_m
             or abs(slip_mps) - _DOPPLER_GATE_MPS
-            < _GATE_SIGMAS * sqrt(self._kalman.kk) * abs(wheel.speed_mps)
+            < GATE_SIGMAS * sqrt(self._kalman.kk) * abs(wheel.speed_mps)
             or wheel.time_s - self._disputed_s > self._parameters.longest_fault_s
         )
 

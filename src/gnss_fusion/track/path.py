@@ -3,11 +3,11 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from itertools import accumulate
-from math import hypot, inf
+from math import hypot, inf, isfinite
 from typing import NamedTuple
 
 from gnss_fusion.track.frame import metres_per_degree, wrapped
-from idisra_core.line.model import UP, Line, Span, Track
+from idisra_core.line.model import UP, End, Line, Span, Track
 
 
 class Piece(NamedTuple):
@@ -59,9 +59,9 @@ class Path:
             length_m = line.tracks[span.track].length_m if span.track in line.tracks else -inf
             if not all(-1.0 <= offset_m <= length_m + 1.0 for offset_m in span[1:]):
                 raise ValueError(f"{span} is not on the line")
-        if not self.spans:
-            raise ValueError("a path needs a length")
-        self._line = line
+        if not (self.spans and isfinite(from_m)):
+            raise ValueError("the path has no length, or no start")
+        self.line = line
         self._starts_m = list(accumulate((span.length_m for span in self.spans), initial=from_m))
         self.from_m, self.to_m = from_m, self._starts_m.pop()
         self._piece = self._find(from_m)
@@ -106,7 +106,7 @@ class Path:
         span, start_m = self.spans[number], starts_m[number]
         direction = span.direction
         return piece_of(
-            self._line.tracks[span.track],
+            self.line.tracks[span.track],
             direction,
             start_m - direction * span.from_m,
             along_m,
@@ -115,6 +115,33 @@ class Path:
                 inf if span is self.spans[-1] else start_m + span.length_m,
             ),
         )
+
+
+def whole_span(line: Line, track: str, direction: int) -> Span:
+    length_m = line.tracks[track].length_m
+    return Span(track, 0.0, length_m) if direction == UP else Span(track, length_m, 0.0)
+
+
+def ahead(path: Path, along_m: float) -> tuple[Piece, float]:
+    """The piece at a distance, going on from a path of whole tracks by each normal position.
+
+    Also returns the distance, held back at an end of the line.
+    """
+    if path.from_m <= along_m <= path.to_m:
+        return path.piece(along_m), along_m
+    sense, span, edge_m = (
+        (1, path.spans[-1], path.to_m) if along_m > path.to_m else (-1, path.spans[0], path.from_m)
+    )
+    piece, end = path.piece(edge_m), End(span.track, sense * span.direction)
+    while sense * (along_m - edge_m) > 0.0 and (moves := path.line.moves(end)):
+        end = End(moves[0].track, moves[0].direction)
+        track, direction = path.line.tracks[end.track], sense * end.direction
+        zero_m = edge_m if end.direction == UP else edge_m + sense * track.length_m
+        edge_m += sense * track.length_m
+        piece = piece_of(
+            track, direction, zero_m, along_m if sense * (along_m - edge_m) < 0.0 else edge_m
+        )
+    return piece, edge_m if sense * (along_m - edge_m) > 0.0 else along_m
 
 
 def piece_of(
