@@ -6,7 +6,7 @@ from math import inf, isfinite
 
 from gnss_fusion.fusion.measurement import Measurement
 from gnss_fusion.integrity.judge import CONFIRMED, LOST, UNKNOWN, Judge, Verdict
-from gnss_fusion.integrity.monitor import LONGEST_GAP_S, Monitor
+from gnss_fusion.integrity.monitor import LONGEST_GAP_S, Finding, Monitor
 from gnss_fusion.integrity.pairing import Pairing, from_satellites
 from gnss_fusion.integrity.parameters import IntegrityParameters
 from gnss_fusion.integrity.rulers import on_map
@@ -93,8 +93,10 @@ class IntegrityAgent(Agent):
             return
         if seen := on_map(self._paths, (front_m, front_m - self._separation_m), front, rear):
             self._separation_m = seen.distance_m
-            self._judge.hear_receivers(self._monitor.update(seen), seen)
-            self._tell(even_unchanged=False)
+            finding = self._monitor.update(seen)
+            self._judge.hear_receivers(finding, seen)
+            if finding is not Finding.WHOLE or self._verdict.state != CONFIRMED:
+                self._tell(even_unchanged=False)
 
     def _watchdog(self) -> None:
         if not self._has_spoken:

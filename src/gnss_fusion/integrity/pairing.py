@@ -1,9 +1,8 @@
 """Brings the two receivers' fixes to a common time."""
 
 from collections import deque
-from math import nan
 
-from gnss_fusion.fusion.measurement import Measurement, measurement
+from gnss_fusion.fusion.measurement import Measurement, from_fix
 from gnss_fusion.receiver.fix import Fix, FixKind
 from gnss_fusion.track.frame import wrapped
 
@@ -14,18 +13,7 @@ _KEPT = 128
 
 def from_satellites(fix: Fix) -> Measurement | None:
     """The fix, if it is evidence. Dead reckoning would carry on through a parting."""
-    if fix.kind is FixKind.DEAD_RECKONED:
-        return None
-    return measurement(
-        fix.time_s,
-        fix.lat,
-        fix.lon,
-        fix.kind,
-        (fix.sigma_east_m or nan, fix.sigma_north_m or nan),
-        fix.hdop or nan,
-        nan if fix.speed_mps is None else fix.speed_mps,
-        nan if fix.course_deg is None else fix.course_deg,
-    )
+    return None if fix.kind is FixKind.DEAD_RECKONED else from_fix(fix)
 
 
 class Pairing:

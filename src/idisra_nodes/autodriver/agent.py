@@ -70,13 +70,16 @@ class AutodriverAgent(Agent):
 
     def _on_position(self, position: TrackPosition) -> None:
         now_s, authority, status = self.port.now(), self._authority, self._status
+        controller = self._controller
+        if controller and controller.is_at_ease and 0 <= now_s - self._sent_s < _REPEAT_S:
+            return
         fix = read_fix(position, now_s)
         lever, doors, acknowledge = -1.0, False, False
-        if fix and authority and self._controller and fix.run == authority.run:
+        if fix and authority and controller and fix.run == authority.run:
             hold = status.docked or now_s > authority.expires_s
             hold |= status.state >= ProtectionStatus.SERVICE_BRAKE
             cruise_mps = self._cruising_speed_mps(now_s, fix, authority)
-            lever = self._controller.lever(fix, authority, cruise_mps, hold)
+            lever = controller.lever(fix, authority, cruise_mps, hold)
             doors = status.docked and fix.standing and not isnan(authority.platform_from_m)
         if fix and status.state == ProtectionStatus.TRIPPED and self._parameters.acknowledge_trips:
             acknowledge = fix.standing and not self._sent.acknowledge

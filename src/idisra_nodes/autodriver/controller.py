@@ -38,7 +38,7 @@ class Controller:
         self._lag_s = train.service_build_up_s / 2 + _COMMAND_DELAY_S
         self._delays_s = 2 * train.service_build_up_s + BLIND_S
         self._gain = 1 / (self._lag_s + 0.5)
-        self._surge = Surge()
+        self._surge = Surge(foresight_s=self._lag_s)
         self._lever = -1.0
         self._asked_mps2 = self._effort_mps2 = 0.0
         self._disturbance_mps2 = 0.0
@@ -48,6 +48,8 @@ class Controller:
         self._previous: Fix | None = None
         self._speed_bound_mps = 0.0
         self._holding = True
+        self.is_at_ease = False
+        """There is nothing to brake for, so the lever needs a look only once a second."""
 
     def lever(self, fix: Fix, authority: Authority, cruise_mps: float, hold: bool) -> float:
         """The lever for this cycle. With `hold`, the train is brought to rest and kept there."""
@@ -68,6 +70,7 @@ class Controller:
         elif to_stop_m > NEAR_END_M:
             self._holding = False
 
+        self.is_at_ease = self._holding
         if self._holding:
             self._lever = -1.0
             self._asked_mps2 = -self._train.service_mps2
@@ -125,10 +128,13 @@ class Controller:
 
         fastest_mps = max(speed_mps, fix.speed_mps) + bound_mps + early_mps + late_mps + 1.0
         horizon_m = curves.horizon_m(front_m, fastest_mps)
-        for target_m, target_mps in authority.targets(fix, horizon_m):
+        targets = authority.targets(fix, horizon_m)
+        for target_m, target_mps in targets:
             curve_mps, fall = curves.speed_mps(front_m + ahead_m, _LEAD_S, target_m, target_mps)
             # While it slows, the train is faster than the point that is steered.
-            curve_mps -= bound_mps + lag_s * fall * curve_mps * min(fall * self._delays_s, 1.0)
+            curve_mps -= bound_mps + lag_s * fall * max(speed_mps, 0.0) * min(
+                fall * self._delays_s, 1.0
+            )
             spare_mps = curve_mps - margins_mps(target_mps)[1] - speed_mps
             along_mps2 = gain * (spare_mps - early_mps - late_mps) - fall * max(speed_mps, 0.0)
             if target_mps:
@@ -144,7 +150,8 @@ class Controller:
         if fix.front_m + to_stop_m < horizon_m + fastest_mps**2 / self._train.service_mps2:
             slope_mps2 = min(authority.gradients.mean_mps2(fix.front_m + to_stop_m), -drift_mps2)
             stopping_mps2 = self._stopping_mps2(to_stop_m - ahead_m, speed_mps, slope_mps2)
-            wanted_mps2 = min(wanted_mps2, stopping_mps2)
+            return min(wanted_mps2, stopping_mps2)
+        self.is_at_ease = not targets and abs(wanted_mps2) < _EASING_MPS2
         return wanted_mps2
 
     def _stopping_mps2(self, to_stop_m: float, speed_mps: float, slope_mps2: float) -> float:

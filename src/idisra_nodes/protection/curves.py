@@ -18,7 +18,7 @@ BLIND_S = POSITION_TIMEOUT_S + WATCHDOG_S
 WEAKEST_MPS2 = 0.02
 """A brake with less than this to spare over the gradient cannot be said to hold the train."""
 _CREEP_MPS = 1.5
-"""Below it, the emergency brake does not wait for the service brake, so a train can draw close."""
+"""The service brake leads the emergency brake only above this speed, so a train can creep."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,8 +131,8 @@ class Curves:
         emergency_m = curve_m - speed_mps * self._emergency_delay_s
         service_m = self.service.place_m(target_m, target_mps + service_over_mps, peak_mps)
         service_m -= speed_mps * self._service_delay_s
-        if peak_mps > _CREEP_MPS:
-            service_m = min(service_m, emergency_m - speed_mps * self._service_lead_s)
+        lead_m = max(speed_mps - _CREEP_MPS, 0.0) * self._service_lead_s
+        service_m = min(service_m, emergency_m - lead_m)
         permitted_m = service_m - speed_mps * DRIVER_S
         return Limits(
             permitted_m - speed_mps * self._indication_s,
@@ -151,10 +151,11 @@ class Curves:
         delay_s = self._service_delay_s + lead_s
         service = self.service.speed_mps(front_m, delay_s, target_m, target_mps + service_over_mps)
         delay_s = self._emergency_delay_s + self._service_lead_s + lead_s
+        front_m -= _CREEP_MPS * self._service_lead_s
         emergency = self.emergency.speed_mps(
             front_m, delay_s, target_m, target_mps + emergency_over_mps
         )
-        return min(service, max(emergency, (_CREEP_MPS * 0.8, 0.0)))
+        return min(service, emergency)
 
     def reach_m(self, front_m: float, speed_mps: float) -> float:
         """Where the service brake stops the train if it is called for now."""

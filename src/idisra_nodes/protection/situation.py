@@ -151,7 +151,8 @@ class Surge:
     Only braking that has been commanded for a whole build-up time counts against the gradient.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, foresight_s: float = 0.0) -> None:
+        self._ahead_s = foresight_s + BLIND_S
         self._weakest: deque[tuple[float, float]] = deque()
         """The rising minima of past brake commands, each with the time at which it was replaced."""
         self._brake = 1.0
@@ -173,7 +174,7 @@ class Surge:
         build_up_s = train.service_build_up_s
         while weakest and weakest[0][1] < now_s - build_up_s:
             weakest.popleft()
-        later_m = fix.front_m + fix.speed_mps * (build_up_s + BLIND_S)
+        later_m = fix.front_m + fix.speed_mps * (build_up_s + self._ahead_s)
         pull_mps2 = -min(gradients.mean_mps2(fix.front_m), gradients.mean_mps2(later_m))
         if lever > 0:
             powered_mps2 = pull_mps2 + lever * train.acceleration_mps2
