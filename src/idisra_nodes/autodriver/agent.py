@@ -59,9 +59,10 @@ class AutodriverAgent(Agent):
 
     def _on_authority(self, message: MovementAuthority) -> None:
         old, self._authority, self._message = self._authority, None, message
-        if self._train and message.run:
+        if self._train and self._controller and message.run:
             with suppress(ValueError):
                 self._authority = Authority(message, self._train, old)
+                self._controller.end.record(self.port.now(), message.end_m)
         if not old or (old.stop_m != message.stop_m and not isnan(old.arrival_s)):
             self._planned_s = -inf
 

@@ -6,6 +6,7 @@ effort already asked for has arrived. That point answers the lever at once.
 
 from math import inf, sqrt
 
+from idisra_nodes.autodriver.moving_end import MovingEnd
 from idisra_nodes.protection.curves import BLIND_S, WEAKEST_MPS2, TrainData, margins_mps
 from idisra_nodes.protection.docking import NEAR_END_M
 from idisra_nodes.protection.situation import Authority, Fix, Surge
@@ -28,6 +29,7 @@ _AIM_BEYOND_M = 0.25
 _RESTART_M = 0.9
 _STAND_OFF_M = 5.0
 """From the safe front to the end of authority, where the train aims to stand."""
+_DRAWING_UP_M = 15.0
 _LEARNING_S = 12.0
 _MOST_DISTURBANCE_MPS2 = 0.15
 
@@ -48,6 +50,8 @@ class Controller:
         self._previous: Fix | None = None
         self._speed_bound_mps = 0.0
         self._holding = True
+        self._is_calling = False
+        self.end = MovingEnd()
         self.is_at_ease = False
         """There is nothing to brake for, so the lever needs a look only once a second."""
 
@@ -56,12 +60,10 @@ class Controller:
         slope_mps2 = authority.gradients.mean_mps2(fix.front_m + fix.speed_mps * self._lag_s / 2)
         step_s = self._observe(fix, slope_mps2)
         drift_mps2 = self._disturbance_mps2 - slope_mps2
-        end_m = authority.usable_end_m(fix.front_m) - fix.bound_m
-        to_stop_m = authority.stop_m - fix.front_m
-        if not to_stop_m < end_m - _STAND_OFF_M - fix.front_m:
-            to_stop_m, restart_m = end_m - _STAND_OFF_M - fix.front_m, NEAR_END_M - _STAND_OFF_M - 1
-        else:
-            restart_m = _RESTART_M
+        stand_m = authority.usable_end_m(fix.front_m) - fix.bound_m - _STAND_OFF_M
+        self._is_calling = authority.stop_m < stand_m
+        to_stop_m = (authority.stop_m if self._is_calling else stand_m) - fix.front_m
+        restart_m = _RESTART_M if self._is_calling else NEAR_END_M - _STAND_OFF_M - 1
 
         if fix.standing:
             self._holding = hold or to_stop_m < restart_m
@@ -130,13 +132,15 @@ class Controller:
         horizon_m = curves.horizon_m(front_m, fastest_mps)
         targets = authority.targets(fix, horizon_m)
         for target_m, target_mps in targets:
-            curve_mps, fall = curves.speed_mps(front_m + ahead_m, _LEAD_S, target_m, target_mps)
+            # An end that moves on is followed, and only the speed that closes on it is braked for.
+            away_mps, behind_m = self.end.at(fix.time_s) if target_m == authority.end_m else (0, 0)
+            closing_mps = max(speed_mps - away_mps, 0.0)
+            from_m = front_m + max(fix.speed_mps - away_mps, 0.0) * lag_s + behind_m
+            curve_mps, fall = curves.speed_mps(from_m, _LEAD_S, target_m, target_mps)
             # While it slows, the train is faster than the point that is steered.
-            curve_mps -= bound_mps + lag_s * fall * max(speed_mps, 0.0) * min(
-                fall * self._delays_s, 1.0
-            )
+            curve_mps -= bound_mps + lag_s * fall * closing_mps * min(fall * self._delays_s, 1.0)
             spare_mps = curve_mps - margins_mps(target_mps)[1] - speed_mps
-            along_mps2 = gain * (spare_mps - early_mps - late_mps) - fall * max(speed_mps, 0.0)
+            along_mps2 = gain * (spare_mps - early_mps - late_mps) - fall * closing_mps
             if target_mps:
                 to_limit_mps = _under(target_mps, soon_mps) - speed_mps
                 along_mps2 = max(along_mps2, gain * to_limit_mps)
@@ -147,7 +151,9 @@ class Controller:
             # Downhill, protection counts any easing of the brake for a whole build-up time.
             released_mps2 = gain * (room_mps - drift_mps2 * self._delays_s)
             wanted_mps2 = min(wanted_mps2, max(room_mps / self._delays_s, released_mps2))
-        if fix.front_m + to_stop_m < horizon_m + fastest_mps**2 / self._train.service_mps2:
+        # Toward the end of authority, the curve above is gentle enough until the last metres.
+        stops_within_m = horizon_m - front_m + fastest_mps**2 / self._train.service_mps2
+        if to_stop_m < (stops_within_m if self._is_calling else _DRAWING_UP_M):
             slope_mps2 = min(authority.gradients.mean_mps2(fix.front_m + to_stop_m), -drift_mps2)
             stopping_mps2 = self._stopping_mps2(to_stop_m - ahead_m, speed_mps, slope_mps2)
             return min(wanted_mps2, stopping_mps2)

@@ -60,14 +60,23 @@ def test_it_arrives_by_the_timetable(train, spare_s):
 
 
 @pytest.mark.parametrize("train", TRAINS)
-def test_it_follows_a_moving_end_that_then_stops_dead(train):
+@pytest.mark.parametrize("share", [1.0, 0.4, 0.0])
+def test_it_follows_close_behind_a_moving_end_that_then_stops(train, share):
+    """The end slows with the leader in absolute block, and at once in relative block."""
     cab = Cab(train, end_m=100)
-    for _ in range(400):
+    for _ in range(300):
         cab.end_m += 20
         cab.run(1)
+    braking_m = 20**2 / (2 * cab.performance.braking_mps2)
+    spare_s = (cab.end_m - cab.front_m - braking_m) / 20
     assert cab.speed_mps == pytest.approx(20, abs=0.7)
-    cab.run_to_rest()
-    assert cab.interventions == []
+    assert spare_s < 1.5 * cab.performance.brake_build_up_s + 4
+    for second in range(150):
+        cab.end_m += share * max(20 - 0.7 * second, 0)
+        cab.run(1)
+        assert cab.front_m + cab.bound_m < cab.end_m
+    assert not any(command.emergency_brake for command in cab.commands)
+    assert not (share and cab.interventions)
 
 
 def test_it_acknowledges_a_trip_and_goes_on():
