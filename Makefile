@@ -12,7 +12,7 @@ export ROS_AUTOMATIC_DISCOVERY_RANGE ?= LOCALHOST
 .PHONY: run test lint build wheel pins clean build-unlocked
 
 run: build
-	idisra run demo --rate 10
+	idisra run
 
 test: build
 	python -m pytest $(ARGS)

@@ -29,6 +29,10 @@ idisra_drop_missing_includes()
 get_target_property(descriptions idisra__rosidl_generator_c SOURCES)
 list(FILTER descriptions INCLUDE REGEX "__description\\.c$")
 set_source_files_properties(${descriptions} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# So are these, which specialise a template that their neighbours have already used.
+if(TARGET idisra__rosidl_typesupport_introspection_cpp)
+  set_target_properties(idisra__rosidl_typesupport_introspection_cpp PROPERTIES UNITY_BUILD OFF)
+endif()
 
 target_compile_options(idisra__rosidl_generator_py
   PRIVATE -include "${CMAKE_CURRENT_LIST_DIR}/python_numbers.h")

@@ -1,5 +1,6 @@
 """Which node runs in which process. `idisra run` and the launch files start the same plan."""
 
+import time
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,6 +9,7 @@ from enum import StrEnum
 from fnmatch import fnmatchcase
 from math import ceil, isfinite
 from pathlib import Path
+from typing import Any
 
 from idisra_bringup.setup import SIMULATOR, Setup
 from idisra_core.agent import AgentSpec
@@ -76,8 +78,7 @@ class Plan:
 
     @property
     def rate(self) -> float:
-        is_real_time = self.deployment.devices or not self.is_simulated
-        return self.deployment.rate or (1.0 if is_real_time else self.setup.scenario.rate)
+        return self.deployment.rate or self.setup.scenario.rate
 
     @property
     def is_lean(self) -> bool:
@@ -97,6 +98,8 @@ def make_plan(setup: Setup, deployment: Deployment) -> Plan:
     chosen = [spec for spec in chosen if spec.node not in left_out]
     if not chosen:
         raise InputError(", ".join(deployment.without), "", "leaves no node to run")
+    if deployment.devices and SIMULATOR in chosen:
+        setup = _starting_now(setup)
     plan = Plan(setup, deployment, divide(chosen))
     _check(plan)
     return plan
@@ -141,6 +144,27 @@ def parse_devices(texts: Iterable[str]) -> dict[str, str]:
             raise InputError(text, "", "expected UNIT=SOURCE, such as unit_1=/dev/ttyACM0@115200")
         devices[receiver if receiver.startswith("/") else f"{TRAINS}/{receiver}"] = source
     return devices
+
+
+def _starting_now(setup: Setup) -> Setup:
+    """A real receiver tells the real time, so the scenario moves to the present."""
+    scenario, site = setup.scenario, setup.site
+    shift_s = int(time.time()) - scenario.start_s
+
+    def shifted(item: Any, *fields: str, **others: object) -> Any:
+        return replace(item, **{it: getattr(item, it) + shift_s for it in fields}, **others)
+
+    trains = tuple(
+        shifted(
+            train,
+            "start_s",
+            calls=tuple(shifted(call, "arrival_s", "departure_s") for call in train.calls),
+        )
+        for train in scenario.trains
+    )
+    faults = tuple(shifted(fault, "at_s") for fault in scenario.faults)
+    scenario = shifted(scenario, "start_s", trains=trains, faults=faults)
+    return replace(setup, scenario=scenario, site=shifted(site, "empty_until_s"))
 
 
 def _shares(areas: list[list[AgentSpec]]) -> list[list[AgentSpec]]:
@@ -191,8 +215,8 @@ def _check(plan: Plan) -> None:
     deployment = plan.deployment
     if deployment.rate is not None and not (isfinite(deployment.rate) and deployment.rate > 0.0):
         raise InputError("rate", "", f"must be a number above zero, not {deployment.rate}")
-    if not plan.is_simulated and plan.rate != 1.0:
-        raise InputError("rate", "", "must be 1 with hardware")
+    if deployment.rate not in (None, 1.0) and (deployment.devices or not plan.is_simulated):
+        raise InputError("rate", "", "must be 1 with real hardware")
     if deployment.out and not plan.has_simulator:
         raise InputError(deployment.out, "", "only the simulator writes it, and it is not started")
     receivers = {spec.address for spec in plan.setup.roster if spec.kind == "receiver"}

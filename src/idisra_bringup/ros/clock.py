@@ -100,13 +100,16 @@ class _Peer:
 
 
 class Pacer:
-    """Drives /clock and its own host at `rate`, once the `expected` followers are all there."""
+    """Drives /clock and its own host at `rate`, once the `expected` followers are all there.
+
+    With no rate it keeps to the time of day, as real receivers do.
+    """
 
     def __init__(
         self,
         host: RosHost,
         start_s: float,
-        rate: float,
+        rate: float | None,
         expected: Collection[str],
         is_finished: Callable[[], bool],
     ) -> None:
@@ -116,7 +119,7 @@ class Pacer:
         self._rate = rate
         self._expected = expected
         self._is_finished = is_finished
-        self._step_s = min(_LONGEST_STEP_S, rate * _REPEAT_WALL_S)
+        self._step_s = min(_LONGEST_STEP_S, (rate or 1.0) * _REPEAT_WALL_S)
         self._steps = 0
         self._owed_s = 0.0
         self._peers: dict[str, _Peer] = {}
@@ -124,7 +127,7 @@ class Pacer:
         node = host.nodes[0]
         self._clock = node.create_publisher(Clock, CLOCK_TOPIC, 1)
         node.create_subscription(HostProgress, _PROGRESS, self._hear, _LATEST)
-        host.every_wall(max(0.002, self._step_s / rate / 2), self._pace)
+        host.every_wall(max(0.002, self._step_s / (rate or 1.0) / 2), self._pace)
         host.loop.advance(start_s)
         host.start()
         self._roll_call = _RollCall(host)
@@ -141,11 +144,14 @@ class Pacer:
         if self._is_finished():
             self._host.stop()
             return
-        if self.started_wall_s is not None:
-            self._owed_s = min(self._owed_s + passed_s * self._rate, _CATCH_UP_WALL_S * self._rate)
-        elif self._all_are_there():
-            self.started_wall_s = wall_s
+        now_s = self._start_s + self._steps * self._step_s
         next_s = self._start_s + (self._steps + 1) * self._step_s
+        if self.started_wall_s is None:
+            self.started_wall_s = wall_s if self._all_are_there() else None
+        elif self._rate is None:
+            self._owed_s = time.time() - now_s
+        else:
+            self._owed_s = min(self._owed_s + passed_s * self._rate, _CATCH_UP_WALL_S * self._rate)
         if self._owed_s >= self._step_s and all(
             next_s - peer.time_s <= LEAD_S for peer in self._peers.values()
         ):
@@ -154,7 +160,7 @@ class Pacer:
             self._publish(next_s, wall_s)
             self._host.loop.advance(next_s)
         elif wall_s - self._published_wall_s > 2 * _REPEAT_WALL_S:
-            self._publish(self._start_s + self._steps * self._step_s, wall_s)
+            self._publish(now_s, wall_s)
 
     def _forget_the_dead(self, passed_s: float) -> None:
         for name, peer in list(self._peers.items()):

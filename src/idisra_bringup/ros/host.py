@@ -2,9 +2,12 @@
 
 import os
 import signal
+import time
 import traceback
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from math import inf
+from random import Random
 from typing import TYPE_CHECKING, Any
 
 import rclpy
@@ -20,6 +23,7 @@ from idisra_bringup.ros.loop import Loop
 from idisra_bringup.ros.node import AgentNode
 from idisra_bringup.ros.port import RosPort
 from idisra_bringup.ros.topic import Topic
+from idisra_bringup.virtual.network import Network
 from idisra_core.agent import Agent, AgentSpec, Channel, Health, Level, Port
 from idisra_core.errors import InputError
 from idisra_core.site import Site
@@ -75,12 +79,12 @@ class RosHost:
         self.loop = Loop(simulated=bool(simulated))
         self.nodes: list[AgentNode] = []
         self.seed = seed
+        self.network = Network(Random(f"{seed} network"))
         self.recorder: Recorder | None = None
         self._simulated = simulated
         self._executor = EventsExecutor(context=self.context)
         self._residents: dict[str, _Resident] = {}
         self._topics: dict[str, Topic] = {}
-        self._stopped: Future[bool] = Future()
         self.is_stopping = self.was_signalled = False
         self._error: Exception | None = None
 
@@ -123,11 +127,14 @@ class RosHost:
             self.restart(name)
         self.loop.drain()
 
-    def spin(self, timeout_s: float | None = None) -> None:
+    def spin(self, timeout_s: float = inf) -> None:
         """Work until `stop` is called."""
         if not self._executor.get_nodes():
             self._prepare()
-        self._executor.spin_until_future_complete(self._stopped, timeout_s)
+        end_s = time.monotonic() + timeout_s
+        # In short turns: given no time limit, the wheel's executor spins without ever waking.
+        while not self.is_stopping and (left_s := end_s - time.monotonic()) > 0.0:
+            self._executor.spin_until_future_complete(Future(), min(left_s, _STOP_WITHIN_S))
         if self._error:
             raise self._error
 
@@ -186,15 +193,10 @@ class RosHost:
     def _prepare(self) -> None:
         if not self.loop.simulated:
             self.every_wall(_TIMER_RESOLUTION_S, self.loop.run_due)
-        self.every_wall(_STOP_WITHIN_S, self._stop_if_asked)
         self._diagnostics = self.nodes[0].create_publisher(DiagnosticArray, "/diagnostics", 10)
         self.every_wall(_DIAGNOSTICS_PERIOD_S, self._publish_diagnostics)
         for node in self.nodes:
             self._executor.add_node(node)
-
-    def _stop_if_asked(self) -> None:
-        if self.is_stopping and not self._stopped.done():
-            self._stopped.set_result(True)
 
     def _fail(self, port: RosPort, error: Exception) -> None:
         """Its state may be half changed, so it falls silent, and starts again most restrictive."""

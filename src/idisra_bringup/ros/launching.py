@@ -10,14 +10,14 @@ from typing import Any, TypeVar
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
 
+from idisra_bringup.commands._run_options import BlockName, run_options
 from idisra_bringup.plan import Deployment, Plan, Role, World, make_plan, names, parse_devices
 from idisra_bringup.ros.host import keep_discovery_local
 from idisra_bringup.ros.process import STOP_WITHIN_S, command_line, prepared
 from idisra_bringup.ros.supervisor import RESPAWN_AFTER_S
-from idisra_bringup.setup import RunOptions, load_setup
+from idisra_bringup.setup import load_setup
 from idisra_core.errors import InputError
 from idisra_core.line.model import Line
-from idisra_core.site import Block
 
 _Value = TypeVar("_Value")
 Given = Mapping[str, str]
@@ -40,7 +40,7 @@ ARGUMENTS = {
 SIMULATOR_ARGUMENTS = {
     "duration": ("", "Simulated seconds after which the run ends."),
     "seed": ("", "The seed of everything random."),
-    "faults": ("", "`random` injects faults."),
+    "faults": ("", "`random`, or the kinds of fault to inject at random."),
     "out": ("", "A folder for summary.json, trace.csv and events.csv."),
 }
 _SOURCE = "What feeds the hardware topics and the clock: simulator, hardware or bag."
@@ -104,19 +104,18 @@ def _plan(given: Given, share: Callable[[Given, Line], Sequence[str]]) -> Plan:
     def read(name: str, convert: Callable[[str], _Value]) -> _Value | None:
         try:
             return convert(given[name]) if given.get(name) else None
-        except (KeyError, ValueError) as error:
+        except ValueError as error:
             raise InputError(name, "", f"cannot be {given[name]}; see --show-args") from error
 
-    setup = load_setup(
-        RunOptions(
-            given["line"],
-            trains=read("trains", int),
-            duration_s=read("duration", float),
-            seed=read("seed", int),
-            block=read("block", Block),
-            random_faults=bool(read("faults", {"random": True}.__getitem__)),
-        )
+    options = run_options(
+        given["line"],
+        read("trains", int),
+        read("duration", float),
+        read("seed", int),
+        read("block", BlockName),
+        read("faults", str),
     )
+    setup = load_setup(options)
     deployment = Deployment(
         world=read("source", World) or World.SIMULATOR,
         rate=read("rate", float),

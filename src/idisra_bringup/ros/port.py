@@ -59,7 +59,15 @@ class RosPort:
         key: str | None = None,
     ) -> None:
         topic = self._host.topic(self._node, channel, namespace)
-        deliver = partial(self.guarded, handler)
+        network = self._host.network
+
+        def deliver(message: MessageT) -> None:
+            if network.cuts or network.disturbances:
+                for delay_s in self._delays_s(channel, message):
+                    self._loop.after(delay_s, partial(self.guarded, handler, message))
+            else:
+                self.guarded(handler, message)
+
         topic.subscribe(self._node, deliver, key)
         self._undo.append(partial(topic.unsubscribe, deliver, key))
 
@@ -122,6 +130,17 @@ class RosPort:
         for undo in self._undo:
             self._loop.after(_TIDY_AFTER_S, undo)
         self._undo.clear()
+
+    def _delays_s(self, channel: Channel[Any], message: Any) -> list[float]:
+        """When each copy of a message arrives through the simulated faults of the network."""
+        network = self._host.network
+        if channel.name.startswith("link/"):
+            sender = message.link.sender
+            is_cut = network.is_cut(sender, self.address)
+            return [] if is_cut else network.delays_s(sender, self.address)
+        # Apart from the link, only a status crosses the network, and it is keyed by its sender.
+        is_status = channel.key == "element" and not channel.name.startswith("field/")
+        return [] if is_status and network.is_cut(message.element, self.address) else [0.0]
 
     @cached_property
     def _report(self) -> Callable[[Event], None]:

@@ -13,10 +13,12 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from idisra_bringup.cli import run_guarded
-from idisra_bringup.plan import Plan, Process, Role
+from idisra_bringup.plan import Plan, Process, Role, World
 from idisra_bringup.ros import devices
 from idisra_bringup.ros.clock import Follower
+from idisra_bringup.ros.faults import obey_the_simulator
 from idisra_bringup.ros.host import RosHost
+from idisra_bringup.ros.simulation import simulate
 
 STOP_WITHIN_S = 10.0
 _PARENT_POLL_S = 0.2
@@ -58,8 +60,6 @@ def _run(plan_file: Path, name: str) -> None:
 
             host.recorder = stack.enter_context(joined(plan.deployment.record, plan.setup.site))
         if process.role is Role.SIMULATOR:
-            from idisra_bringup.ros.simulation import simulate
-
             sys.exit(0 if simulate(host, plan) else 1)
         _run_agents(host, plan, process)
 
@@ -74,6 +74,8 @@ def _run_agents(host: RosHost, plan: Plan, process: Process) -> None:
             if spec.kind == "receiver" and spec.address in plan.deployment.devices:
                 source = plan.deployment.devices[spec.address]
                 stack.enter_context(devices.reading(host, node, source))
+        if plan.deployment.world is World.SIMULATOR:
+            obey_the_simulator(host, process.nodes)
         if plan.is_simulated:
             Follower(host, process.identity)
         else:

@@ -1,0 +1,71 @@
+"""`idisra run`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from idisra_bringup.cli import ERROR_PREFIX, INTERRUPTED
+from idisra_bringup.commands import _run_options as shared
+
+_NODES = "roles, kinds, stations, units, addresses or node names, with commas between them"
+
+
+def command(
+    what: shared.What = "demo",
+    rate: Annotated[
+        float | None, typer.Option(metavar="X", help="Run at up to X times real time.")
+    ] = None,
+    trains: shared.Trains = None,
+    duration: shared.Duration = None,
+    seed: shared.Seed = None,
+    block: shared.BlockOption = None,
+    faults: shared.Faults = None,
+    record: Annotated[
+        Path | None, typer.Option(metavar="BAG", help="Record the run as a new rosbag2 folder.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write summary.json, trace.csv and events.csv here."),
+    ] = None,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="NODES", help=f"Start just these: {_NODES}.")
+    ] = None,
+    without: Annotated[
+        list[str] | None,
+        typer.Option("--except", metavar="NODES", help="Leave these to another computer."),
+    ] = None,
+    hardware: Annotated[
+        bool, typer.Option("--hardware", help="No simulator: real hardware, and real time.")
+    ] = False,
+    device: Annotated[
+        list[str] | None,
+        typer.Option(metavar="UNIT=SOURCE", help="A real receiver: unit_1=/dev/ttyACM0@115200."),
+    ] = None,
+    params: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="A ROS parameter file.")
+    ] = None,
+) -> None:
+    """Run the line as a ROS 2 graph on DDS, with a live table of trains and events."""
+    from idisra_bringup.plan import Deployment, World, make_plan, names, parse_devices
+    from idisra_bringup.ros.session import run_plan
+    from idisra_bringup.setup import load_setup
+
+    deployment = Deployment(
+        world=World.HARDWARE if hardware else World.SIMULATOR,
+        rate=rate,
+        only=names(only or ()),
+        without=names(without or ()),
+        devices=parse_devices(device or ()),
+        parameter_files=params or (),
+        out=out,
+        record=record,
+    )
+    setup = load_setup(shared.run_options(what, trains, duration, seed, block, faults))
+    for note in setup.notes:
+        typer.echo(note, err=True)
+    outcome, was_interrupted = run_plan(make_plan(setup, deployment), duration)
+    if outcome.error:
+        typer.echo(ERROR_PREFIX + outcome.error, err=True)
+    typer.echo(outcome.summary, nl=False)
+    raise typer.Exit(outcome.status or (INTERRUPTED if was_interrupted else 0))
