@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from idisra_core.layout._locking import Locks
+from idisra_core.layout._locking import Locks, Sense
 from idisra_core.layout._search import Way
 from idisra_core.line.model import End
 
@@ -30,7 +30,7 @@ class Berths:
         self._ways = ways
         self._tunnels = tunnels
         self._arriving: dict[str | End, list[int]] = defaultdict(list)
-        self._passing: dict[str, set[frozenset[object]]] = defaultdict(set)
+        self._passing: dict[str, set[frozenset[Sense]]] = defaultdict(set)
         self._flanking: dict[str, set[int]] = defaultdict(set)
         self._needing: dict[str, list[tuple[int, Locks]]] = defaultdict(list)
         for index, (way, held) in enumerate(zip(ways, locks, strict=True)):
@@ -38,7 +38,7 @@ class Berths:
                 self._arriving[way.exit].append(index)
             if index not in wrong:
                 for section in held.sections:
-                    self._passing[section].add(frozenset(held.senses[section]))
+                    self._passing[section].add(held.senses[section])
                 for point, (position, _) in held.flank.items():
                     self._flanking[point].add(position)
                     self._needing[point].append((position, held))
@@ -54,19 +54,19 @@ class Berths:
 
     def _last_hindrance_m(self, held: Locks) -> float | None:
         """Up to where a train on the route stops traffic that is not simply following it."""
-        hindering = [
-            section
-            for section in held.sections
-            if any(held.senses[section].isdisjoint(other) for other in self._passing[section])
-            or self._flanking[section] - {held.points.get(section)}
-        ]
-        hindering += [
-            section
-            for point, (position, section) in held.flank.items()
-            for needed, other in self._needing[point]
-            if needed != position and section not in other.sections
-        ]
-        return max((held.sections[section].to_m for section in hindering), default=None)
+        for use in sorted(held.sections.values(), key=lambda use: -use.to_m):
+            section = use.section
+            crossed = any(map(held.senses[section].isdisjoint, self._passing[section]))
+            if crossed or self._flanking[section] - {held.points.get(section)}:
+                return use.to_m
+            if any(
+                needed != position and section not in other.sections
+                for point, (position, protected) in held.flank.items()
+                if protected == section
+                for needed, other in self._needing[point]
+            ):
+                return use.to_m
+        return None
 
     def _room_m(self, index: int, enough_m: float) -> float:
         """The least track in rear of the exit that hinders nobody, whichever way the train came."""

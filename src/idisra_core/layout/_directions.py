@@ -108,7 +108,14 @@ class _Chooser:
             penalty = _UNUSUAL_WEIGHT * unusual_m + _WRONG_LINE_WEIGHT * wrong_line_m
             self._costs.append(way.length_m + penalty)
         self._any_gateway = {end: 0 for gateway in gateways for end in gateway}
-        self._needs = [self._journeys_from(gateway, gateways) for gateway in gateways]
+        exits_only = {
+            run.stretch.end(-run.direction)
+            for run in (way.runs[0] for way in ways if isinstance(way.entry, End))
+            if habits[run.stretch].stated
+            and habits[run.stretch].direction != run.direction
+            and all(post.direction != run.direction for post in run.stretch.posts)
+        }
+        self._needs = [self._journeys_from(each, exits_only, gateways) for each in gateways]
 
     def try_one_way(self, stretch: Stretch, direction: int) -> None:
         if stretch in self._chosen:
@@ -144,8 +151,11 @@ class _Chooser:
                 signals += [place for _, place in links if isinstance(place, str)]
         return wrong
 
-    def _journeys_from(self, origin: list[End], gateways: list[list[End]]) -> _Need:
-        goals = {end: n for n, ends in enumerate(gateways) if ends is not origin for end in ends}
+    def _journeys_from(
+        self, gateway: list[End], exits_only: set[End], gateways: list[list[End]]
+    ) -> _Need:
+        origin = [end for end in gateway if end not in exits_only]
+        goals = {end: n for n, ends in enumerate(gateways) if ends is not gateway for end in ends}
         paths = {
             goal: path
             for goal, path in self._cheapest(_Need(self._ahead, origin, goals)).items()

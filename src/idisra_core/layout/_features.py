@@ -1,18 +1,23 @@
 """What lies along a route: speed limits, gradients, platforms, level crossings and tunnels."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import pairwise
 
 from idisra_core.layout._network import EPSILON_M, shared_part
 from idisra_core.layout.model import CrossingUse, PlatformUse
 from idisra_core.line.model import Gradient, Line, Platform, Span, SpeedLimit, Tunnel
 
+_Values = list[tuple[float, float]]
+"""Each value, after the distance from which it holds."""
 _Extents = dict[str, list[tuple[str, float, float]]]
 
 
 class Features:
     def __init__(self, line: Line) -> None:
         self._tracks = line.tracks
+        self._speeds_on, self._slopes_on = cache(self._speeds), cache(self._slopes)
         self._platforms = _by_track(line.platforms)
         self._tunnels = _by_track(line.tunnels)
         self._crossings: dict[str, list[tuple[str, float]]] = defaultdict(list)
@@ -21,17 +26,12 @@ class Features:
                 self._crossings[place.track].append((crossing.id, place.offset_m))
 
     def speed_limits(self, spans: Sequence[Span], length_m: float) -> tuple[SpeedLimit, ...]:
-        starts = _changes(
-            (start_m + met[0], limit.speed_mps)
-            for start_m, span in _measured(spans)
-            for limit in self._tracks[span.track].speed_limits[:: span.direction]
-            if (met := shared_part(span.from_m, span.to_m, limit.from_m, limit.to_m))
-        )
+        starts = _changes(spans, self._speeds_on)
         ends_m = [from_m for from_m, _ in starts[1:]] + [length_m]
         return tuple(SpeedLimit(a, b, mps) for (a, mps), b in zip(starts, ends_m, strict=False))
 
     def gradients(self, spans: Sequence[Span]) -> tuple[Gradient, ...]:
-        return tuple(Gradient(*change) for change in _changes(self._slopes(spans)))
+        return tuple(Gradient(*change) for change in _changes(spans, self._slopes_on))
 
     def platforms(self, spans: Sequence[Span]) -> tuple[PlatformUse, ...]:
         uses: dict[str, PlatformUse] = {}
@@ -57,14 +57,21 @@ class Features:
                 uses.append(CrossingUse(crossing, at_m))
         return tuple(uses)
 
-    def _slopes(self, spans: Sequence[Span]) -> Iterator[tuple[float, float]]:
-        for start_m, span in _measured(spans):
-            track = self._tracks[span.track]
-            slopes = [Gradient(0.0, 0.0), *track.gradients, Gradient(track.length_m, 0.0)]
-            for index in range(len(slopes) - 1)[:: span.direction]:
-                low_m, permille = slopes[index]
-                if met := shared_part(span.from_m, span.to_m, low_m, slopes[index + 1].from_m):
-                    yield start_m + met[0], permille * span.direction + 0.0
+    def _speeds(self, span: Span) -> _Values:
+        return [
+            (met[0], limit.speed_mps)
+            for limit in self._tracks[span.track].speed_limits[:: span.direction]
+            if (met := shared_part(span.from_m, span.to_m, limit.from_m, limit.to_m))
+        ]
+
+    def _slopes(self, span: Span) -> _Values:
+        track = self._tracks[span.track]
+        slopes = [Gradient(0.0, 0.0), *track.gradients, Gradient(track.length_m, 0.0)]
+        return [
+            (met[0], slope.permille * span.direction + 0.0)
+            for slope, after in list(pairwise(slopes))[:: span.direction]
+            if (met := shared_part(span.from_m, span.to_m, slope.from_m, after.from_m))
+        ]
 
 
 def _by_track(things: Mapping[str, Platform] | Mapping[str, Tunnel]) -> _Extents:
@@ -83,6 +90,8 @@ def _measured(spans: Sequence[Span]) -> Iterator[tuple[float, Span]]:
 
 
 def _along(spans: Sequence[Span], extents: _Extents) -> list[tuple[float, float, str]]:
+    if not any(span.track in extents for span in spans):
+        return []
     return sorted(
         (start_m + met[0], start_m + met[1], thing)
         for start_m, span in _measured(spans)
@@ -91,9 +100,10 @@ def _along(spans: Sequence[Span], extents: _Extents) -> list[tuple[float, float,
     )
 
 
-def _changes(values: Iterator[tuple[float, float]]) -> list[tuple[float, float]]:
-    changes: list[tuple[float, float]] = []
-    for from_m, value in values:
-        if not changes or changes[-1][1] != value:
-            changes.append((from_m if changes else 0.0, value))
+def _changes(spans: Sequence[Span], values_on: Callable[[Span], _Values]) -> _Values:
+    changes: _Values = []
+    for start_m, span in _measured(spans):
+        for from_m, value in values_on(span):
+            if not changes or changes[-1][1] != value:
+                changes.append((start_m + from_m if changes else 0.0, value))
     return changes

@@ -3,8 +3,11 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cache, partial
+from itertools import accumulate
+from typing import NamedTuple
 
-from idisra_core.layout._network import Network, Run, Step
+from idisra_core.layout._network import Network, Run
 from idisra_core.layout._search import Way
 from idisra_core.layout._sections import Tiling
 from idisra_core.layout._shape import Shapes
@@ -24,13 +27,13 @@ Sense = int | tuple[End, bool]
 @dataclass
 class Locks:
     sections: dict[str, SectionUse] = field(default_factory=dict)
-    senses: dict[str, set[Sense]] = field(default_factory=lambda: defaultdict(set))
+    senses: dict[str, frozenset[Sense]] = field(default_factory=dict)
     points: dict[str, int] = field(default_factory=dict)
     flank: dict[str, tuple[int, str]] = field(default_factory=dict)
     """The position of each flank point, and the section that it protects."""
     overlap: tuple[str, ...] = ()
 
-    def use(self, section: str, from_m: float, to_m: float, *, run_over: bool) -> None:
+    def use(self, section: str, from_m: float, to_m: float, run_over: bool) -> None:
         if old := self.sections.get(section):
             from_m, to_m = min(from_m, old.from_m), max(to_m, old.to_m)
             run_over = run_over or old.run_over
@@ -43,46 +46,64 @@ class Locks:
         return tuple(PointUse(p, lie, self.sections[s].to_m) for p, (lie, s) in self.flank.items())
 
 
+class _FlankPoint(NamedTuple):
+    point: str
+    position: int
+    by_way_of: frozenset[str]
+    """The connections between the route and the point, and the point itself."""
+
+
 def lock_ways(network: Network, shapes: Shapes, tiling: Tiling, ways: list[Way]) -> list[Locks]:
-    turning_away = {
-        end: _turning_away(network, shapes, connection, end)
-        for connection in network.nodes
-        for end in connection.ends
-    }
+    # Thousands of routes share the same few pieces.
+    locks_of = cache(partial(_run_locks, network, tiling))
+    flank_of = cache(partial(_flank_points, network, shapes))
+    overlap_of = cache(partial(_overlap, network, tiling))
     all_locks = []
     for way in ways:
-        locks = _section_locks(network, tiling, way)
-        _add_flank(network, turning_away, way, locks)
+        locks = _joined(way, [locks_of(run) for run in way.runs])
+        passed = {step.connection.id for step in way.steps}
+        for step in way.steps:
+            for point, position, by_way_of in flank_of(step.near, step.far):
+                agrees = point not in locks.flank or locks.flank[point][0] == position
+                if agrees and passed.isdisjoint(by_way_of):
+                    locks.flank[point] = (position, step.connection.id)
         if isinstance(way.exit, str):
-            beyond = _overlap(network, tiling, network.starts[way.exit])
-            locks.overlap = tuple(section for section in beyond if section not in locks.sections)
+            locks.overlap = tuple(s for s in overlap_of(way.exit) if s not in locks.sections)
         all_locks.append(locks)
     _drop_self_conflicts(ways, all_locks)
     return all_locks
 
 
-def _section_locks(network: Network, tiling: Tiling, way: Way) -> Locks:
+def _run_locks(network: Network, tiling: Tiling, run: Run) -> Locks:
     locks = Locks()
-    passed = {step.connection.id for step in way.steps}
-    gone_m = 0.0
-    for index, run in enumerate(way.runs):
-        if index:
-            step = way.steps[index - 1]
-            locks.use(step.connection.id, gone_m, gone_m, run_over=True)
-            locks.senses[step.connection.id] = {(step.near, True), (step.far, False)}
-            if step.connection.movable:
-                locks.points[step.connection.id] = step.position
-        for section, low_m, high_m in tiling.parts[run.stretch]:
-            if met := run.meets(low_m, high_m):
-                locks.use(section, gone_m + met[0], gone_m + met[1], run_over=True)
-                if section not in network.line.connections:
-                    locks.senses[section].add(run.direction)
-        for connection, leg, zone in tiling.zones[run.stretch]:
-            if met := run.meets(*sorted((zone.from_m, zone.to_m))):
-                locks.use(connection.id, gone_m + met[0], gone_m + met[1], run_over=False)
-                if connection.id not in passed:
-                    locks.senses[connection.id].add((leg, run.direction != zone.direction))
-        gone_m += run.length_m
+    for section, low_m, high_m in tiling.parts[run.stretch]:
+        if met := run.meets(low_m, high_m):
+            locks.use(section, *met, run_over=True)
+            plain = section not in network.line.connections
+            locks.senses[section] = frozenset([run.direction] if plain else [])
+    for connection, leg, zone in tiling.zones[run.stretch]:
+        if met := run.meets(*sorted((zone.from_m, zone.to_m))):
+            locks.use(connection.id, *met, run_over=False)
+            sense = (leg, run.direction != zone.direction)
+            locks.senses[connection.id] = locks.senses.get(connection.id, frozenset()) | {sense}
+    return locks
+
+
+def _joined(way: Way, pieces: list[Locks]) -> Locks:
+    locks = Locks()
+    starts_m = list(accumulate((run.length_m for run in way.runs), initial=0.0))
+    for start_m, piece in zip(starts_m, pieces, strict=False):
+        for section, from_m, to_m, run_over in piece.sections.values():
+            locks.use(section, start_m + from_m, start_m + to_m, run_over)
+        locks.senses.update(piece.senses)
+    for at_m, (connection, position, near, far, _) in zip(starts_m[1:], way.steps, strict=False):
+        # A signal may stand right at the connection, and leave its section no track on this leg.
+        use = locks.sections.get(connection.id)
+        if not (use and use.run_over):
+            locks.use(connection.id, at_m, at_m, run_over=True)
+        locks.senses[connection.id] = frozenset([(near, True), (far, False)])
+        if connection.movable:
+            locks.points[connection.id] = position
     return locks
 
 
@@ -101,36 +122,34 @@ def _turning_away(network: Network, shapes: Shapes, point: Connection, leg: End)
     return min(options, key=bend)
 
 
-def _add_flank(
-    network: Network, turning_away: dict[End, int | None], way: Way, locks: Locks
-) -> None:
-    passed = {step.connection.id for step in way.steps}
-    for step in way.steps:
-        seen: set[End] = set()
-        waiting = [(network.inward(leg), FLANK_REACH_M) for leg in _idle_legs(step)]
-        while waiting:
-            run, left_m = waiting.pop()
-            left_m -= run.length_m
-            point = network.connection_at.get(run.end)
-            guarded = any(post.direction != run.direction for post in run.stretch.posts)
-            if guarded or left_m < 0 or not point or point.id in passed or run.end in seen:
-                continue
-            seen.add(run.end)
-            position = turning_away[run.end]
-            if position is None:
-                waiting += [(onward.onward, left_m) for onward in network.onward(run.end)]
-            elif locks.flank.get(point.id, (position,))[0] == position:
-                locks.flank[point.id] = (position, step.connection.id)
+def _flank_points(network: Network, shapes: Shapes, near: End, far: End) -> list[_FlankPoint]:
+    """Search out along each leg that a movement does not use, as far as a signal that faces it."""
+    found = []
+    seen: set[End] = set()
+    crossed = network.connection_at[near]
+    idle = [network.inward(leg) for leg in crossed.ends if leg not in (near, far)]
+    waiting = [(run, FLANK_REACH_M, frozenset[str]()) for run in idle]
+    while waiting:
+        run, left_m, by_way_of = waiting.pop()
+        left_m -= run.length_m
+        point = network.connection_at.get(run.end)
+        guarded = any(post.direction != run.direction for post in run.stretch.posts)
+        if guarded or left_m < 0 or not point or run.end in seen:
+            continue
+        seen.add(run.end)
+        by_way_of |= {point.id}
+        position = _turning_away(network, shapes, point, run.end)
+        if position is None:
+            waiting += [(step.onward, left_m, by_way_of) for step in network.onward(run.end)]
+        else:
+            found.append(_FlankPoint(point.id, position, by_way_of))
+    return found
 
 
-def _idle_legs(step: Step) -> list[End]:
-    return [leg for leg in step.connection.ends if leg not in (step.near, step.far)]
-
-
-def _overlap(network: Network, tiling: Tiling, beyond: Run) -> dict[str, None]:
+def _overlap(network: Network, tiling: Tiling, signal: str) -> dict[str, None]:
     return {
         zone.connection.id: None
-        for run in network.within(beyond, OVERLAP_M)
+        for run in network.within(network.starts[signal], OVERLAP_M)
         for zone in tiling.zones[run.stretch]
         if zone.connection.kind is not ConnectionKind.JOINT
         and run.meets(*sorted((zone.run.from_m, zone.run.to_m)))

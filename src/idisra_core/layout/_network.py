@@ -36,10 +36,13 @@ class Stretch:
     siding: bool
     posts: list[Post] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        first, last = self.spans[0], self.spans[-1]
+        self._ends = {DOWN: End(first.track, -first.direction), UP: End(last.track, last.direction)}
+
     def end(self, direction: int) -> End:
         """The track end that a train reaches by running along the stretch in `direction`."""
-        span = self.spans[-1 if direction == UP else 0]
-        return End(span.track, span.direction * direction)
+        return self._ends[direction]
 
 
 class Run(NamedTuple):

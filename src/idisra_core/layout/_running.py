@@ -28,6 +28,9 @@ def habit_of(network: Network, shapes: Shapes, stretch: Stretch) -> Habit:
         for span in stretch.spans
     )
     signalled = sum({post.direction for post in stretch.posts if not post.signal.virtual})
+    joined = [way for way in (UP, DOWN) if stretch.end(way) in network.connection_at]
+    if joined == [signalled]:
+        signalled = 0  # Even a single line has signals only for trains that come in from its end.
     if not stretch.posts:
         return Habit(_sign(preferred), stated=bool(preferred), double=False)
     others_on_left = doubled = 0
@@ -57,7 +60,8 @@ def gateways(network: Network, shapes: Shapes) -> list[list[End]]:
         for other in ends:
             if groups[other] is groups[end] or runs[other].stretch is run.stretch:
                 continue
-            if headings[end] @ headings[other] < _SAME_HEADING_COSINE:
+            alike = (end in network.line.buffer_stops) == (other in network.line.buffer_stops)
+            if not alike or headings[end] @ headings[other] < _SAME_HEADING_COSINE:
                 continue
             away = places[other] - places[end]
             along_m = float(away @ headings[end])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from idisra_core.layout._network import EPSILON_M, Network, Run, Step, Stretch
 from idisra_core.line.model import End
 
-VARIANTS = 3
+VARIANTS = 2
 """The most ways kept from one entry to any place. In a yard they multiply with each switch."""
 _SIDING_WEIGHT = 3.0
 _AGAINST_WEIGHT = 5.0

@@ -1,7 +1,10 @@
 """Derives the interlocking's sections, routes and berths from a line."""
 
+import gc
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
 from itertools import pairwise
 from math import cos, radians
 
@@ -10,7 +13,7 @@ from idisra_core.layout._directions import wrong_ways
 from idisra_core.layout._features import Features
 from idisra_core.layout._fouling import fouling_zones
 from idisra_core.layout._locking import lock_ways
-from idisra_core.layout._network import Network, unused_name
+from idisra_core.layout._network import Network, Run, unused_name
 from idisra_core.layout._running import gateways, habit_of
 from idisra_core.layout._search import Way, find_ways
 from idisra_core.layout._sections import Tiling
@@ -19,6 +22,19 @@ from idisra_core.layout.model import Layout, Route, Section
 from idisra_core.line.model import DOWN, UP, ConnectionKind, End, Line, Span
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Nearly all that is made here is kept, and collecting would add half to the time."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
+
+
+@_collector_paused()
 def derive_layout(line: Line) -> Layout:
     """The same line always gives the same layout. With no signal to own it, that is empty."""
     if not line.signals:
@@ -51,7 +67,8 @@ def _routes(network: Network, shapes: Shapes, tiling: Tiling) -> dict[str, Route
     locks = lock_ways(network, shapes, tiling, ways)
     wrong = wrong_ways(network, ways, habits, gateways(network, shapes))
     features = Features(network.line)
-    courses = [tuple(span for run in way.runs for span in run.spans()) for way in ways]
+    spans_of = cache(Run.spans)
+    courses = [tuple(span for run in way.runs for span in spans_of(run)) for way in ways]
     berths = Berths(ways, locks, wrong, [features.tunnels(spans) for spans in courses])
     indices: dict[str, int] = {}
     starting: dict[str | End, list[str]] = defaultdict(list)

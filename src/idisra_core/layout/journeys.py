@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from math import inf
 
 from idisra_core.layout._cycles import fewest_in_a_cycle
 from idisra_core.layout.model import Layout, Route
@@ -78,18 +77,16 @@ def max_trains(layout: Layout, itineraries: Iterable[Sequence[End]], length_m: f
 def room_at_m(layout: Layout, end: End, *, reversing: bool = False) -> float:
     """The longest train that can start from a track's end, whichever route it takes first.
 
-    It stands short of any level crossing. One that reverses may have to wait, so it needs a first
-    route that leaves every connection free.
+    It stands short of any level crossing.
     """
-    room_m = inf
-    for route in (layout.routes[name] for name in layout.routes_from.get(end, ())):
-        if route.wrong_way:
-            continue
-        if reversing and any(layout.sections[use.section].connections for use in route.sections):
-            return 0.0
-        room_m = min(room_m, route.length_m, *(use.at_m for use in route.crossings))
+    routes = [layout.routes[name] for name in layout.routes_from.get(end, ())]
+    rooms_m = [
+        min([route.length_m, *(use.at_m for use in route.crossings)])
+        for route in routes
+        if not route.wrong_way
+    ]
     gaps_m = FRONT_GAP_M + (_ARRIVAL_GAP_M if reversing else REAR_GAP_M)
-    return max(room_m - gaps_m, 0.0) if room_m < inf else 0.0
+    return max(min(rooms_m, default=0.0) - gaps_m, 0.0)
 
 
 def _traffic_at(line: Line, end: End) -> int:

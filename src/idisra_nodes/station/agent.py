@@ -15,7 +15,7 @@ from idisra_core.layout.planner import Planner, parse_end
 from idisra_core.link import Link
 from idisra_core.site import Site
 from idisra_nodes.junction.news import NEWS_LIFE_S, NEWS_REPEAT_S, junction_of, routes_over
-from idisra_nodes.station.area import Area, Leg
+from idisra_nodes.station.area import Area, Leg, is_wrong_way
 from idisra_nodes.station.policy import Option, Policy, QuickestPath, Wish
 
 
@@ -103,14 +103,10 @@ class StationAgent(Agent):
             hold = msg.PathOffer(from_signal=wish.from_signal, hold=True, reason=choice.reason)
             self._link.send(train, hold)
             return
-        costs_s = self._area.costs_s(
-            train, [each.leg for each in choice.options], [each.cost_s for each in choice.options]
-        )
-        ranked = sorted(zip(costs_s, choice.options, strict=True), key=lambda pair: pair[0])
-        neighbour = self._area_reached(_safest([option for _, option in ranked]).leg)
-        ranked = [pair for pair in ranked if pair[0] < inf and self._can_judge(pair[1], neighbour)]
-        options = [option for _, option in ranked] or [_safest(choice.options)]
-        if neighbour == self.port.address or not ranked:
+        ranked = self._ranked(train, choice.options)
+        options = [option for _, option in ranked]
+        neighbour = self._area_reached(options[0].leg)
+        if neighbour == self.port.address:
             self._offer(train, wish, options[0], choice.reason)
             return
         self._area.promise(train, options[0].leg)
@@ -149,15 +145,24 @@ class StationAgent(Agent):
         signals = self.site.line.signals
         return area_of(signals[last.exit].address if isinstance(last.exit, str) else last.signal)
 
-    def _can_judge(self, option: Option, neighbour: str) -> bool:
-        """A wrong way that is a mere convenience must lie where the two stations can see it."""
+    def _ranked(self, train: str, options: Sequence[Option]) -> list[tuple[float, Option]]:
+        """The options that this station and the next can choose among, with their costs."""
+        costs_s = self._area.costs_s(train, [o.leg for o in options], [o.cost_s for o in options])
+        ranked = sorted(zip(costs_s, options, strict=True), key=lambda pair: pair[0])
+        if all(is_wrong_way(option.leg) for option in options):
+            return ranked
+        ranked = [(cost_s, option) for cost_s, option in ranked if cost_s < inf]
+        while True:
+            areas = (self.port.address, self._area_reached(ranked[0][1].leg))
+            if self._may_offer(ranked[0][1].leg, areas):
+                return [pair for pair in ranked if self._may_offer(pair[1].leg, areas)]
+            del ranked[0]
+
+    def _may_offer(self, leg: Leg, areas: tuple[str, str]) -> bool:
+        """A wrong way must be known to be free, so it must lie where the two stations see it."""
         sections = self.site.layout.sections
-        return all(
-            area_of(sections[use.section].owner) in (self.port.address, neighbour)
-            for route in option.leg
-            if route.wrong_way
-            for use in route.sections
-        )
+        owners = (sections[use.section].owner for route in leg for use in route.sections)
+        return not is_wrong_way(leg) or all(area_of(owner) in areas for owner in owners)
 
     def _on_track_request(self, request: msg.TrackRequest) -> None:
         routes, sizes = self.site.layout.routes, list(request.leg_sizes)
@@ -193,7 +198,9 @@ class StationAgent(Agent):
         pending = self._pending.get(train)
         if pending and pending.serial == serial:
             del self._pending[train]
-            self._offer(train, pending.wish, _safest(pending.options), pending.reason)
+            # Without the neighbour's word, no wrong way is known to be free.
+            option = min(pending.options, key=lambda option: is_wrong_way(option.leg))
+            self._offer(train, pending.wish, option, pending.reason)
 
     def _offer(
         self, train: str, wish: Wish, option: Option, reason: str, agreed_with: str = ""
@@ -208,8 +215,3 @@ class StationAgent(Agent):
         self._link.send(
             train, msg.PathOffer(from_signal=wish.from_signal, routes=routes, reason=reason)
         )
-
-
-def _safest(options: Sequence[Option]) -> Option:
-    """The first with no wrong way in its leg, which needs nobody's word that it is free."""
-    return min(options, key=lambda option: any(route.wrong_way for route in option.leg))

@@ -1,6 +1,6 @@
 """What a station knows of its own area: what its signals report, and what it has promised."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ from idisra.msg import Claim, Grant, SignalStatus
 from idisra_core.agent import Port
 from idisra_core.channels import area_of
 from idisra_core.layout.model import Layout, Route
+from idisra_core.layout.planner import STANDING_MARGIN_M
 
 Leg = Sequence[Route]
 
@@ -16,7 +17,7 @@ PROMISE_LIFE_S = 20.0
 _STATUS_LIFE_S = 70.0
 _REFUSAL_LIFE_S = 30.0
 
-_BERTH_TAKEN_S = 240.0
+_BERTH_TAKEN_S = 270.0
 _OPPOSED_S = 120.0
 _TRACK_BUSY_S = 20.0
 _CHANGE_OF_MIND_S = 10.0
@@ -67,11 +68,11 @@ class Area:
         self.forget_the_old()
         spoken_for = self._spoken_for(train)
         promised = self._promises.get(train)
-        right_way_open = any(not _is_wrong_way(leg) for leg in legs)
+        right_way_open = any(not is_wrong_way(leg) for leg in legs)
         totals_s = []
         for leg, cost_s in zip(legs, costs_s, strict=True):
             delay_s = self._delay_s(train, leg, spoken_for)
-            if delay_s and right_way_open and _is_wrong_way(leg):
+            if delay_s and right_way_open and is_wrong_way(leg):
                 delay_s = inf
             if promised and promised.leg[0].entry == leg[0].entry and promised.leg != leg:
                 delay_s += _CHANGE_OF_MIND_S
@@ -98,8 +99,8 @@ class Area:
             return section in theirs or self._in_use(section)
 
         delay_s = 0.0
-        berth = max(leg[-1].sections, key=lambda use: use.to_m - use.from_m)
-        if taken(berth.section) or any((train, route.id) in self._refused_s for route in leg):
+        refused = any((train, route.id) in self._refused_s for route in leg)
+        if refused or any(map(taken, _standing_places(leg))):
             delay_s += _BERTH_TAKEN_S
         if any(taken(use.section) for route in leg for use in route.sections if use.run_over):
             delay_s += _TRACK_BUSY_S
@@ -118,7 +119,17 @@ class Area:
         return section in status.occupied or section in status.locked or section in status.closed
 
 
-def _is_wrong_way(leg: Leg) -> bool:
+def _standing_places(leg: Leg) -> Iterator[str]:
+    """The sections at a leg's platforms and at its end, where another train may stay for long."""
+    for route in leg:
+        places_m = [(use.from_m + use.to_m) / 2 for use in route.platforms]
+        places_m += [max(route.length_m - STANDING_MARGIN_M, 0.0)] if route is leg[-1] else []
+        for use in route.sections:
+            if use.run_over and any(use.from_m <= at_m <= use.to_m for at_m in places_m):
+                yield use.section
+
+
+def is_wrong_way(leg: Leg) -> bool:
     return any(route.wrong_way for route in leg)
 
 

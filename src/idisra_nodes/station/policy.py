@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 from idisra_core.layout.model import Route
 from idisra_core.layout.planner import Planner, first_leg
 from idisra_core.line.model import End
+from idisra_nodes.station.area import is_wrong_way
 
 _SEARCHES = 6
 _LONGEST_DETOUR_S = 300.0
@@ -111,4 +112,4 @@ class QuickestPath:
 
 def _only_leg_is_wrong(option: Option) -> bool:
     later = option.routes[len(option.leg) :]
-    return any(route.wrong_way for route in option.leg) and not any(r.wrong_way for r in later)
+    return is_wrong_way(option.leg) and not is_wrong_way(later)
