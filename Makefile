@@ -9,7 +9,7 @@ BUILD_INPUTS := $(INTERFACES) CMakeLists.txt package.xml $(sort $(wildcard cmake
 export PATH := $(VENV)/bin:$(PATH)
 export ROS_AUTOMATIC_DISCOVERY_RANGE ?= LOCALHOST
 
-.PHONY: run test lint build wheel pins clean build-unlocked
+.PHONY: run test lint build config wheel pins clean build-unlocked
 
 run: build
 	idisra run
@@ -27,8 +27,12 @@ build:
 	@mkdir -p build
 	@flock build/lock $(MAKE) --no-print-directory build-unlocked
 
+# Bytecode is written here, so that processes start quickly where Python may not cache it.
 build-unlocked: .venv/idisra-messages
-	@:
+	@-.venv/bin/python -m compileall -qq src
+
+config: build
+	python tools/write_config.py
 
 wheel: build
 	uv build --wheel --python "$(VENV)"
@@ -46,7 +50,7 @@ clean:
 	.venv/bin/python -m pip install --quiet $$(grep '^uv==' requirements.txt)
 
 .venv/idisra-requirements: requirements.txt | .venv/bin/uv
-	.venv/bin/uv pip install --quiet --python .venv -r requirements.txt
+	.venv/bin/uv pip install --quiet --compile-bytecode --python .venv -r requirements.txt
 	@touch $@
 
 # A checksum, unlike a date, sees a deleted file and ignores one that was only touched.

@@ -75,8 +75,8 @@ class AgentNode(Node):
         if not self._lean:
             for name, value in parameters.model_dump(mode="json").items():
                 # An unset or empty parameter has no ROS type, and neither has a table.
-                if _has_ros_type(value):
-                    descriptor = _descriptor(_schema(model)[name], value)
+                if has_ros_type(value):
+                    descriptor = _descriptor(parameter_schemas(model)[name], value)
                     self.declare_parameter(name, value, descriptor, ignore_override=True)
         return parameters
 
@@ -90,13 +90,13 @@ class AgentNode(Node):
 
 
 @cache
-def _schema(model: type[BaseModel]) -> dict[str, dict[str, Any]]:
+def parameter_schemas(model: type[BaseModel]) -> dict[str, dict[str, Any]]:
     properties: dict[str, dict[str, Any]] = model.model_json_schema()["properties"]
     # An optional field keeps its limits in the first of its alternatives.
     return {name: {**it.get("anyOf", [{}])[0], **it} for name, it in properties.items()}
 
 
-def _has_ros_type(value: object) -> bool:
+def has_ros_type(value: object) -> bool:
     items = value if isinstance(value, list) else [value]
     kinds = {type(item) for item in items}
     return len(kinds) == 1 and kinds <= {bool, int, float, str}

@@ -15,6 +15,7 @@ from idisra_bringup.ros.process import STOP_WITHIN_S, command_line
 RESPAWN_AFTER_S = 1.0
 _SHORT_LIFE_S = 20.0
 _MOST_SHORT_LIVES = 3
+_PORT_IS_TAKEN = "Failed init_port"  # Fast DDS calls it an error, and takes the next one.
 
 
 @dataclass(frozen=True)
@@ -80,10 +81,10 @@ class Supervisor:
 
         def read_output() -> None:
             for line in running.stdout or ():
-                if line.startswith("\x1b"):  # Fast DDS logs in colour, and to standard output.
-                    self._tell(f"{child.process.name}: {line.rstrip()}")
-                else:
+                if not line.startswith("\x1b"):  # Fast DDS logs in colour, and to standard output.
                     child.output += line
+                elif _PORT_IS_TAKEN not in line:
+                    self._tell(f"{child.process.name}: {line.rstrip()}")
 
         def read_log() -> None:
             for line in running.stderr or ():

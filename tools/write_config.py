@@ -1,0 +1,51 @@
+"""Write config/: a parameter file for each kind of node, from the code. Run it by `make config`."""
+
+import json
+import textwrap
+from importlib.util import find_spec
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from idisra_bringup.catalog import KINDS, agent_type
+from idisra_bringup.ros.alone import SiteParameters
+from idisra_bringup.ros.node import has_ros_type, parameter_schemas
+
+_CONFIG = Path(__file__).resolve().parents[1] / "config"
+_LIMITS = {
+    "minimum": "at least",
+    "exclusiveMinimum": "above",
+    "maximum": "at most",
+    "exclusiveMaximum": "below",
+}
+
+
+def _parameter_file(title: str, nodes: str, model: type[BaseModel]) -> str:
+    lines = [f"# {title} `make config` writes this file.", f"{nodes}:", "  ros__parameters:"]
+    if nodes != "/**":
+        lines += ["    # Only for a node that is started alone.", "    use_sim_time: false"]
+    for name, value in model().model_dump(mode="json").items():
+        schema = parameter_schemas(model)[name]
+        limits = ", ".join(
+            f"{word} {schema[key]:g}" for key, word in _LIMITS.items() if key in schema
+        )
+        comment = f"{schema.get('description', '')} {f'({limits})' if limits else ''}"
+        lines += textwrap.wrap(comment, 100, initial_indent="    # ", subsequent_indent="    # ")
+        lines.append(f"    {'' if has_ros_type(value) else '# '}{name}: {json.dumps(value)}")
+    return "\n".join(lines) + "\n"
+
+
+def _is_built(kind: str) -> bool:
+    try:
+        return find_spec(KINDS[kind].partition(":")[0]) is not None
+    except ModuleNotFoundError:
+        return False
+
+
+if __name__ == "__main__":
+    title = "What a node that is started alone must know of the run."
+    (_CONFIG / "site.yaml").write_text(_parameter_file(title, "/**", SiteParameters))
+    for kind in filter(_is_built, KINDS):
+        title = f"The defaults of every {kind} node."
+        text = _parameter_file(title, f"/**/{kind}", agent_type(kind).parameter_type)
+        (_CONFIG / f"{kind}.yaml").write_text(text, encoding="utf-8")
