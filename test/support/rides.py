@@ -5,9 +5,15 @@ from random import Random
 from typing import NamedTuple
 
 from gnss_fusion.fusion.measurement import Measurement
+from gnss_fusion.fusion.odometer import Odometer
+from gnss_fusion.fusion.parameters import FusionParameters
+from gnss_fusion.fusion.recording import Epoch, Recording
+from gnss_fusion.fusion.run import RunTracker
 from gnss_fusion.track.frame import displaced, east_north_m
 from gnss_fusion.track.path import Path
-from idisra_core.line.model import Line, Span, SpeedLimit, Track
+from idisra.msg import GnssFix, WheelSpeed
+from idisra_core.line.model import DOWN, UP, End, Line, Span, SpeedLimit, Track
+from idisra_core.stamps import to_stamp
 from idisra_sim.gnss_errors import LONGEST_FAULT_S, Grade, ReceiverErrors, Sky, WheelErrors
 
 STEP_S = 0.5
@@ -79,6 +85,14 @@ class Ride:
             lasts_s = min(random.uniform(40.0, 200.0), end_s - self.time_s)
             yield from self.drive(max(lasts_s, STEP_S), target_mps, random.uniform(0.2, 1.2))
 
+    def troubled(self, duration_s):
+        """`wander`, with one fault after another and between 20 and 200 s of peace."""
+        due_s = self.time_s + self.random.uniform(0.0, 200.0)
+        for instant in self.wander(duration_s):
+            if instant.time_s > due_s:
+                due_s = self.inject_fault() + self.random.uniform(20.0, 200.0)
+            yield instant
+
     def along_track(self, size):
         piece = self.path.piece(self.along_m)
         return size * piece.east, size * piece.north
@@ -114,3 +128,59 @@ class Ride:
         north_mps = self.speed_mps * piece.north + error.north_mps
         motion = math.hypot(east_mps, north_mps), math.degrees(math.atan2(east_mps, north_mps))
         return Measurement(self.time_s, lat, lon, self.receiver.sigma_m, *motion)
+
+
+class OnRun:
+    """A RunTracker on a ride, fed as the fusion node feeds it."""
+
+    def __init__(self, ride, start_error_m=0.5, **parameters):
+        self.odometer = Odometer()
+        start = (ride.along_m + start_error_m, 2.0)
+        wheel = self.odometer.add(ride.time_s, 0.0, 0.0)
+        self.tracker = RunTracker(FusionParameters(**parameters), ride.path, wheel, start)
+
+    def follow(self, instants):
+        """Each instant with its estimate."""
+        for instant in instants:
+            wheel = self.odometer.add(instant.time_s, instant.wheel_mps, instant.wheel_m)
+            if instant.fix:
+                self.tracker.add_fix(instant.fix, wheel)
+            yield instant, self.tracker.estimate(wheel, self.odometer)
+
+
+def recorded(instants, *, has_wheel):
+    """As one lap of a log, with an epoch at each fix."""
+    recording = Recording()
+    for instant in instants:
+        if has_wheel:
+            recording.add_wheel(instant.time_s, instant.wheel_mps, instant.wheel_m)
+        if instant.fix:
+            recording.add_epoch(Epoch(instant.time_s, instant.fix))
+    return recording.laps[0]
+
+
+def fix_message(fix):
+    return GnssFix(
+        stamp=to_stamp(fix.time_s),
+        fix=GnssFix.SINGLE,
+        latitude=fix.lat,
+        longitude=fix.lon,
+        sigma_east_m=fix.sigma_m,
+        sigma_north_m=fix.sigma_m,
+        speed_mps=fix.speed_mps,
+        course_deg=fix.course_deg,
+    )
+
+
+def wheel_message(instant):
+    stamp = to_stamp(instant.time_s)
+    return WheelSpeed(stamp=stamp, speed_mps=instant.wheel_mps, distance_m=instant.wheel_m)
+
+
+def is_navigable(line, tracks):
+    """Whether a train can run over these tracks in order, with no reversal."""
+    ends = {End(tracks[0], UP), End(tracks[0], DOWN)}
+    for track in tracks[1:]:
+        moves = [move for end in ends for move in line.moves(end) if move.track == track]
+        ends = {End(move.track, move.direction) for move in moves}
+    return bool(ends)

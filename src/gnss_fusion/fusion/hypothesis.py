@@ -2,10 +2,11 @@
 
 from copy import copy
 from enum import Enum, auto
-from math import copysign, exp, hypot, inf, isnan, sqrt
+from math import copysign, exp, hypot, inf, isnan, nan, sqrt
 
 from gnss_fusion.fusion.kalman import DOPPLER_SIGMA_MPS, FRESH_SHARE, GATE_SIGMAS, TrackFilter
 from gnss_fusion.fusion.measurement import Measurement, speed_along_mps
+from gnss_fusion.fusion.odometer import Reading
 from gnss_fusion.fusion.trail import Mark
 from gnss_fusion.track.path import Path, Piece, whole_span
 from idisra_core.line.model import End, Line, Place
@@ -66,6 +67,9 @@ class Hypothesis:
     def place(self) -> Place:
         along_m = min(max(self.kalman.s, self.path.from_m), self.path.to_m)
         return Place(self.track, abs(along_m))
+
+    def velocity_mps(self, wheel: Reading | None) -> float:
+        return self.kalman.u + ((1.0 + self.kalman.k) * wheel.speed_mps if wheel else 0.0)
 
     def leaving(self) -> End | None:
         """The end that it has run past. Noise alone does not take it back over a switch."""
@@ -145,11 +149,17 @@ class Hypothesis:
         sideways_m = step_m[1] * piece.east - step_m[0] * piece.north
         return sideways_m * sideways_m / (_DRIFT_M2_PER_M * hypot(*step_m) + _STEP_NOISE_M**2) / 2.0
 
-    def mark(self, time_s: float, velocity_mps: float, is_firm: bool, keep_trail: bool) -> None:
-        top_mps = abs(velocity_mps) + 2.0 * sqrt(self.kalman.uu)
-        before = self.trail if keep_trail else None
+    def mark(self, time_s: float, wheel: Reading | None, is_firm: bool, keep_trail: bool) -> None:
+        velocity_mps = self.velocity_mps(wheel)
         self.trail = Mark(
-            time_s, self.place, self.facing, self.facing * velocity_mps, top_mps, is_firm, before
+            time_s,
+            self.place,
+            self.facing,
+            self.facing * velocity_mps,
+            2.0 * sqrt(self.kalman.uu),
+            wheel.distance_m if wheel else nan,
+            is_firm,
+            self.trail if keep_trail else None,
         )
         if is_firm:
             self.note_motion(velocity_mps)

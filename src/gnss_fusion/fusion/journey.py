@@ -9,17 +9,20 @@ import numpy as np
 
 from gnss_fusion.fusion.course import Course
 from gnss_fusion.fusion.kalman import DOPPLER_SIGMA_MPS, TrackFilter
-from gnss_fusion.fusion.measurement import FIX_GAP_S, Estimate, Status, speed_along_mps
+from gnss_fusion.fusion.measurement import FIX_GAP_S, Estimate, Measurement, Status, speed_along_mps
 from gnss_fusion.fusion.odometer import Reading
 from gnss_fusion.fusion.parameters import FusionParameters
 from gnss_fusion.fusion.smoother import Smoother
 from gnss_fusion.fusion.stream import Sighting
+from gnss_fusion.track.frame import displaced
 from gnss_fusion.track.path import ahead
 
 _ANYWHERE_M = 3000.0
 _FILL_S = 1.5
 _MOST_FILL = 600
 _CLEARLY_ONWARD_M = 50.0
+_CORNER_GAIN = 1.1
+_UNDER_WAY_M = 20.0
 _MOVING_MPS = 0.5
 
 
@@ -36,7 +39,8 @@ class Journey:
         """`firm_s` are the times of the fixes to believe, and `rivals_m` says at which fixes the
         train may have been on another track, and how far away."""
         self.from_s, self.to_s = sightings[0].fix.time_s, sightings[-1].fix.time_s
-        self._parameters, self._course, self._rivals_m = parameters, course, rivals_m
+        self._parameters, self.course, self._rivals_m = parameters, course, rivals_m
+        self.fixes = [sighting.fix for sighting in sightings]
         self._firm_s = firm_s
         self._waypoints_s = [waypoint.time_s for waypoint in course.waypoints]
         steps = list(_filled(sightings))
@@ -51,32 +55,53 @@ class Journey:
         self._velocities_mps: list[float] = velocities_mps.tolist()
         self._sigmas = sigmas[:, :2].tolist()
         self._senses = self._facings if wheel_at else _leading_ends(self._velocities_mps)
+        gone_m = [along_m - self._along_m[0] for along_m in self._along_m]
+        first_m = next((it for it in gone_m if abs(it) > _UNDER_WAY_M), max(gone_m, key=abs))
+        self._front_sense = 1 if first_m >= 0.0 else -1
+        self.knows_front = abs(first_m) > _UNDER_WAY_M
 
-    def at(
-        self, time_s: float, ahead_m: float | None = None, *, fixed_end: bool = False
-    ) -> Estimate:
-        """The point that is `ahead_m` in front of the antenna, which by default is the front.
+    def at(self, time_s: float) -> Estimate:
+        """The train's front. With no wheel to tell the cab, that is the end that leads."""
+        n = self._step(time_s)
+        lever_m = self._senses[n] * self._parameters.antenna_behind_front_m
+        estimate = self._estimate(time_s, self._senses[n], lever_m, 0.0)
+        return estimate if self._wheel_at else estimate._replace(speed_mps=abs(estimate.speed_mps))
 
-        With no wheel, the front is the end that leads: now, or with `fixed_end` at the outset.
+    def fixed_point(self, time_s: float, ahead_m: float, shift_m: float = 0.0) -> Estimate:
+        """A point on the vehicle, `ahead_m` from the antenna toward an end that stays its front.
+
+        `shift_m` moves the answer along the course, and widens its bound by as much.
         """
-        parameters, times_s = self._parameters, self._times_s
-        n = min(max(bisect_right(times_s, time_s) - 1, 0), len(times_s) - 1)
+        sense = self._facings[self._step(time_s)] if self._wheel_at else self._front_sense
+        return self._estimate(time_s, sense, sense * ahead_m + shift_m, abs(shift_m))
+
+    def antenna_m(self, time_s: float) -> float:
+        return self._motion(time_s)[0]
+
+    def face_as(self, known: Estimate) -> None:
+        """Take the front of `fixed_point` from an earlier survey, and not from the first motion."""
+        if self.from_s <= known.time_s <= self.to_s:
+            own = self.fixed_point(known.time_s, 0.0)
+            self._front_sense *= 1 if own.east * known.east + own.north * known.north > 0.0 else -1
+            self.knows_front = True
+
+    def _estimate(self, time_s: float, sense: int, ahead_m: float, doubt_m: float) -> Estimate:
+        parameters, times_s, n = self._parameters, self._times_s, self._step(time_s)
         following = min(n + 1, len(times_s) - 1)
-        along_m, velocity_mps = self._between(n, following, time_s)
-        sense = self._senses[0 if fixed_end and not self._wheel_at else n]
-        along_m += sense * (parameters.antenna_behind_front_m if ahead_m is None else ahead_m)
-        path = self._course.path(time_s)
+        along_m, velocity_mps = self._motion(time_s)
+        along_m += ahead_m
+        path = self.course.path(time_s)
         piece, held_m = ahead(path, along_m)
         offset_m, lat, lon = piece.place(held_m)
 
         sigma_m, sigma_mps = map(max, self._sigmas[n], self._sigmas[following])
         unfixed_s = self._unfixed_s(time_s)
-        reach_m = parameters.bound_sigmas * sigma_m
+        reach_m = parameters.bound_sigmas * sigma_m + doubt_m
         reach_m += 2.0 * max(along_m - path.to_m, path.from_m - along_m, 0.0)
         if self._wheel_at:
             reach_m += parameters.wheel_slip * self._unfixed_m(time_s, n)
         rival_m = max(
-            self._rivals_m.get(times_s[n], 0.0), self._course.detour_m(time_s, piece.track)
+            self._rivals_m.get(times_s[n], 0.0), self.course.detour_m(time_s, piece.track)
         )
         status = Status.LOCATED if unfixed_s <= FIX_GAP_S / 2.0 else Status.COASTING
         return Estimate(
@@ -88,7 +113,7 @@ class Journey:
             lat,
             lon,
             hypot(reach_m, parameters.map_error_m) + rival_m,
-            sense * velocity_mps if self._wheel_at or fixed_end else abs(velocity_mps),
+            sense * velocity_mps,
             parameters.bound_sigmas * sigma_mps,
             along_m,
             sense * piece.east,
@@ -97,54 +122,54 @@ class Journey:
 
     def _forward(self, steps: list[tuple[float, Sighting | None]]) -> Smoother:
         tolerance = self._parameters.wheel_tolerance if self._wheel_at else None
-        kalman = TrackFilter.starting(self._course.waypoints[0].along_m, _ANYWHERE_M, tolerance)
+        kalman = TrackFilter.starting(self.course.waypoints[0].along_m, _ANYWHERE_M, tolerance)
         smoother, firm = Smoother(kalman), set(self._firm_s)
         for n, (time_s, sighting) in enumerate(steps):
             before, wheel, facing = self._wheels[n - 1], self._wheels[n], self._facings[n]
-            step_s = time_s - self._times_s[n - 1]
+            step_s, is_firm = time_s - self._times_s[n - 1], time_s in firm
             if n and before and wheel:
                 smoother.moved(kalman.roll(before, wheel, facing))
-            elif (
-                n
-                and sighting
-                and time_s not in firm
-                and step_s == sighting.step_s
-                and sighting.step_m
-            ):
-                smoother.moved(kalman.carry(step_s, self._stride_m(sighting, sighting.step_m)))
+            elif n and sighting and sighting.step_m and not is_firm:
+                stride_m = self._stride_m(sighting.fix, sighting.step_m, kalman.s)
+                smoother.moved(kalman.carry(step_s, stride_m))
             elif n:
                 smoother.moved(kalman.cruise(step_s, self._unfixed_s(time_s - step_s / 2.0)))
-            if sighting and time_s in firm:
-                fix, path = sighting.fix, self._course.path(time_s)
-                near_m = self._course.waypoints[self._before(time_s)].along_m
-                along_m, _ = path.project(fix.lat, fix.lon, near_m)
-                kalman.correct_position(*kalman.surprise(along_m, fix.sigma_m), fix.sigma_m)
-                wheel_mps = facing * wheel.speed_mps if wheel else 0.0
-                speed_mps = speed_along_mps(
-                    fix, path.piece(along_m), wheel_mps or self._onward_m(time_s)
-                )
-                if not isnan(speed_mps):
-                    kalman.correct_speed(speed_mps, wheel_mps, DOPPLER_SIGMA_MPS)
+            if sighting and is_firm:
+                self._correct(kalman, sighting.fix, facing * wheel.speed_mps if wheel else 0.0)
             smoother.settled()
         return smoother
 
-    def _stride_m(self, sighting: Sighting, step_m: tuple[float, float]) -> float:
-        """Hindsight knows which way a long drift led, wherever the receiver thought it pointed."""
-        time_s = sighting.fix.time_s
-        onward_m = self._onward_m(time_s)
-        if abs(onward_m) > _CLEARLY_ONWARD_M:
-            return copysign(hypot(*step_m), onward_m)
-        piece = self._course.path(time_s).piece(
-            self._course.waypoints[self._before(time_s)].along_m
-        )
-        return step_m[0] * piece.east + step_m[1] * piece.north
+    def _correct(self, kalman: TrackFilter, fix: Measurement, wheel_mps: float) -> None:
+        path = self.course.path(fix.time_s)
+        near_m = self.course.waypoints[self._before(fix.time_s)].along_m
+        along_m, _ = path.project(fix.lat, fix.lon, near_m)
+        kalman.correct_position(*kalman.surprise(along_m, fix.sigma_m), fix.sigma_m)
+        sense = wheel_mps or self._onward_m(fix.time_s)
+        if not isnan(speed_mps := speed_along_mps(fix, path.piece(along_m), sense)):
+            kalman.correct_speed(speed_mps, wheel_mps, DOPPLER_SIGMA_MPS)
+
+    def _stride_m(self, fix: Measurement, step_m: tuple[float, float], near_m: float) -> float:
+        """How far along a drifting receiver's step leads.
+
+        Once it has left the track its heading is of no use, but hindsight knows which way it went.
+        """
+        path, onward_m = self.course.path(fix.time_s), self._onward_m(fix.time_s)
+        to_m, left_m = path.project(fix.lat, fix.lon, near_m)
+        from_m, _ = path.project(*displaced((fix.lat, fix.lon), -step_m[0], -step_m[1]), to_m)
+        length_m = hypot(*step_m)
+        is_on_track = abs(left_m) < 2.0 * self._parameters.map_error_m
+        if abs(onward_m) > _CLEARLY_ONWARD_M and not (
+            is_on_track and onward_m * (to_m - from_m) > 0
+        ):
+            return copysign(length_m, onward_m)
+        return min(max(to_m - from_m, -_CORNER_GAIN * length_m), _CORNER_GAIN * length_m)
 
     def _before(self, time_s: float) -> int:
         return max(bisect_right(self._waypoints_s, time_s) - 1, 0)
 
     def _onward_m(self, time_s: float) -> float:
         """The way made between the waypoints round a time."""
-        waypoints, n = self._course.waypoints, self._before(time_s)
+        waypoints, n = self.course.waypoints, self._before(time_s)
         return waypoints[min(n + 1, len(waypoints) - 1)].along_m - waypoints[max(n - 1, 0)].along_m
 
     def _nearest_firm_s(self, time_s: float) -> float:
@@ -158,8 +183,13 @@ class Journey:
         firm = bisect_left(self._times_s, self._nearest_firm_s(time_s))
         return abs(self._along_m[n] - self._along_m[firm])
 
-    def _between(self, n: int, following: int, time_s: float) -> tuple[float, float]:
+    def _step(self, time_s: float) -> int:
+        return max(bisect_right(self._times_s, time_s) - 1, 0)
+
+    def _motion(self, time_s: float) -> tuple[float, float]:
         """Distance and velocity, on the cubic that joins two steps."""
+        n = self._step(time_s)
+        following = min(n + 1, len(self._times_s) - 1)
         step_s = self._times_s[following] - self._times_s[n]
         from_m, from_mps = self._along_m[n], self._velocities_mps[n]
         if not step_s:

@@ -85,7 +85,7 @@ class Locator:
             bound_m = max(bound_m, apart_m + self._bound_m(network, rival, time_s))
             if rival.weight > AMBIGUOUS_WEIGHT and its_piece.track != piece.track:
                 status = Status.AMBIGUOUS
-        kalman, velocity_mps = best.kalman, network.velocity_mps(best)
+        kalman, velocity_mps = best.kalman, best.velocity_mps(network.wheel)
         wheel_mps = network.wheel.speed_mps if network.wheel else 0.0
         variance = kalman.uu + wheel_mps * (2.0 * kalman.uk + wheel_mps * kalman.kk)
         knows_speed = variance < (UNKNOWN_SPEED_MPS / 2.0) ** 2
@@ -111,7 +111,7 @@ class Locator:
         """With no wheel to tell the cab, the front is the end that leads."""
         sense = 1 if self.has_wheel or hypothesis.sense > 0.0 else -1
         along_m = hypothesis.kalman.s + sense * self._parameters.antenna_behind_front_m
-        along_m += network.velocity_mps(hypothesis) * (time_s - network.time_s)
+        along_m += hypothesis.velocity_mps(network.wheel) * (time_s - network.time_s)
         return *ahead(hypothesis.path, along_m), sense
 
     def _bound_m(self, network: NetworkTracker, hypothesis: Hypothesis, time_s: float) -> float:
@@ -122,6 +122,8 @@ class Locator:
         along_m += hypothesis.doubt_m
         if self.has_wheel:
             along_m += parameters.wheel_slip * hypothesis.coasted_m
-        if lever_m := parameters.antenna_behind_front_m:  # The front may be past a switch.
-            along_m += lever_m if not path.from_m + lever_m < kalman.s < path.to_m - lever_m else 0
+        if lever_m := parameters.antenna_behind_front_m:
+            is_near_switch = not path.from_m + lever_m < kalman.s < path.to_m - lever_m
+            may_turn = not self.has_wheel and kalman.u**2 < parameters.bound_sigmas**2 * kalman.uu
+            along_m += 2.0 * lever_m if may_turn else lever_m if is_near_switch else 0.0
         return hypot(along_m, parameters.map_error_m)

@@ -61,7 +61,7 @@ class NetworkTracker:
     def pass_signal(self, signal: Signal, time_s: float) -> None:
         """Some train's front has passed it, which favours a hypothesis that was just there."""
         for each in self.hypotheses:
-            velocity_mps = self.velocity_mps(each)
+            velocity_mps = each.velocity_mps(self.wheel)
             lever_m = self._parameters.antenna_behind_front_m
             front_m = each.kalman.s + velocity_mps * (time_s - self.time_s)
             front_m += lever_m if self.wheel or velocity_mps > 0.0 else -lever_m
@@ -73,10 +73,6 @@ class NetworkTracker:
             ):
                 each.weight += _SIGNAL_GAIN
         self._tidy()
-
-    def velocity_mps(self, hypothesis: Hypothesis) -> float:
-        kalman = hypothesis.kalman
-        return kalman.u + ((1.0 + kalman.k) * self.wheel.speed_mps if self.wheel else 0.0)
 
     def advance(
         self, time_s: float, wheel: Reading | None, sighting: Sighting | None = None
@@ -115,7 +111,7 @@ class NetworkTracker:
             self._weigh(sighting, wheel, step_s)
         for each in self.hypotheses:
             is_firm = each.fit is Fit.GOOD and not sighting.drifted_s
-            each.mark(fix.time_s, self.velocity_mps(each), is_firm, self._keep_trail)
+            each.mark(fix.time_s, self.wheel, is_firm, self._keep_trail)
         self._tidy()
         if self._unexplained_s > LOST_AFTER_S:
             self.hypotheses = []
@@ -184,7 +180,7 @@ class NetworkTracker:
 
     def _adopt(self, child: Hypothesis, time_s: float) -> None:
         """Give it the weight and the past of the hypothesis that it most likely came from."""
-        child.mark(time_s, self.velocity_mps(child), True, keep_trail=False)
+        child.mark(time_s, self.wheel, True, keep_trail=False)
         goal, child.trail = child.trail, self.trail
         if not self.hypotheses or goal is None:
             return

@@ -1,6 +1,7 @@
 """The fusion node's parameters. They are also the assumptions that its bound rests on."""
 
 from math import hypot
+from typing import Annotated
 
 from pydantic import Field, field_validator
 
@@ -8,6 +9,12 @@ from idisra_core.agent import Parameters
 
 _EARTH_RADII_M = (6_350_000.0, 6_390_000.0)
 """The ground lies between these distances from the Earth's centre."""
+
+MAP_ERROR_M = 3.0
+MapError = Annotated[
+    float,
+    Field(ge=0.1, le=50.0, description="The most that the mapped track lies beside the antenna."),
+]
 
 
 class FusionParameters(Parameters):
@@ -23,9 +30,7 @@ class FusionParameters(Parameters):
         le=0.5,
         description="The most that the wheel slips on average under traction or braking.",
     )
-    map_error_m: float = Field(
-        3.0, ge=0.1, le=50.0, description="The most that the mapped track lies beside the antenna."
-    )
+    map_error_m: MapError = MAP_ERROR_M
     longest_fault_s: float = Field(
         60.0,
         ge=1.0,

@@ -54,7 +54,7 @@ class PlaneTracker:
         time_s, sigma_m = fix.time_s, fix.sigma_m
         step_s, self._time_s = time_s - self._time_s, time_s
         if sighting.drifted_s or not isnan(fix.bound_m):  # There is nothing to add to either.
-            self._axes, self.restarted = [], step_s > _RESTART_AFTER_S
+            self._axes = []
             drift_m = self._sigmas * (sigma_m + _DRIFT_SIGMA_MPS * sighting.drifted_s)
             status = Status.COASTING if sighting.drifted_s else Status.LOCATED
             bound_m = drift_m if isnan(fix.bound_m) else fix.bound_m

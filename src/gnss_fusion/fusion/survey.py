@@ -1,7 +1,7 @@
 """Positions with hindsight: the live filter forward over a log, and then back."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, groupby, pairwise
 from math import hypot, isnan
 from typing import NamedTuple
@@ -33,36 +33,29 @@ class _Seen(NamedTuple):
 
 
 class Survey:
-    def __init__(
-        self,
-        lap: Lap,
-        line: Line | None,
-        parameters: FusionParameters,
-        on_epoch: Callable[[], None] = lambda: None,
-    ) -> None:
+    def __init__(self, lap: Lap, line: Line | None, parameters: FusionParameters) -> None:
         self._parameters = parameters
-        self._journeys: list[Journey] = []
+        self.journeys: list[Journey] = []
         self._elsewhere: dict[float, Estimate] = {}
         lap = Lap(sorted(lap.epochs, key=lambda epoch: epoch.time_s), lap.readings)
         steps = follow(lap, line, parameters, keep_trail=True)
         for locator, session in groupby(steps, key=lambda step: step[1]):
             seen: list[_Seen] = []
             for live, _ in session:
-                on_epoch()
                 self._elsewhere.setdefault(live.time_s, live)
                 sighting = locator.sighting
                 if sighting and not (seen and seen[-1].sighting is sighting):
                     seen.append(_Seen(sighting, live, locator.plane.restarted))
             if line and locator.network:
-                self._journeys += self._on_track(line, locator, locator.network, seen, lap)
+                self.journeys += self._on_track(line, locator, locator.network, seen, lap)
             for stretch in _off_track(seen):
                 self._elsewhere.update((each.time_s, each) for each in self._smoothed(stretch))
-        self._starts_s = [journey.from_s for journey in self._journeys]
+        self._starts_s = [journey.from_s for journey in self.journeys]
 
     def journey(self, time_s: float) -> Journey | None:
         """The journey on the line that was under way then."""
         n = bisect_right(self._starts_s, time_s) - 1
-        return self._journeys[n] if n >= 0 and time_s <= self._journeys[n].to_s else None
+        return self.journeys[n] if n >= 0 and time_s <= self.journeys[n].to_s else None
 
     def at(self, time_s: float) -> Estimate:
         """The front at any time on a journey, or else at one of the log's epochs."""
@@ -70,7 +63,7 @@ class Survey:
             return journey.at(time_s)
         estimate = self._elsewhere.get(time_s, Estimate(time_s))
         # Between journeys, hindsight has shown the live filter's track to be wrong.
-        is_refuted = estimate.track and self._journeys and time_s < self._journeys[-1].to_s
+        is_refuted = estimate.track and self.journeys and time_s < self.journeys[-1].to_s
         return Estimate(time_s) if is_refuted else estimate
 
     def _on_track(
@@ -102,7 +95,7 @@ class Survey:
 
     def _smoothed(self, stretch: Sequence[_Seen]) -> Iterator[Estimate]:
         fixes, sigmas = [each.sighting.fix for each in stretch], self._parameters.bound_sigmas
-        steps_m = [east_north_m(a[1:3], b[1:3]) for a, b in pairwise(fixes)]
+        steps_m = [east_north_m((a.lat, a.lon), (b.lat, b.lon)) for a, b in pairwise(fixes)]
         axes = []
         for axis in (0, 1):
             places_m = list(accumulate((step_m[axis] for step_m in steps_m), initial=0.0))
@@ -121,8 +114,7 @@ class Survey:
             axes.append(zip(shifts_m, means[:, 1].tolist(), spreads[:, 0].tolist(), strict=True))
         for (sighting, live, _), east, north in zip(stretch, *axes, strict=True):
             fix, (shift_m, velocity, sigma_m) = sighting.fix, zip(east, north, strict=True)
-            is_solution = not isnan(fix.bound_m)
-            bound_m = fix.bound_m + hypot(*shift_m) if is_solution else sigmas * hypot(*sigma_m)
+            bound_m = sigmas * hypot(*sigma_m)
             point = displaced((fix.lat, fix.lon), *shift_m)
             yield moving_estimate(fix.time_s, live.status, point, bound_m, velocity)
 
@@ -169,10 +161,14 @@ def _rivals_m(line: Line, network: NetworkTracker, trail: list[Mark]) -> dict[fl
 
 
 def _off_track(seen: list[_Seen]) -> Iterator[list[_Seen]]:
-    """The unbroken stretches of believed fixes that lie on no track."""
+    """The unbroken stretches of believed fixes that lie on no track.
+
+    The pseudorange filter has a backward pass of its own.
+    """
     stretch: list[_Seen] = []
     for each in seen:
-        is_apart = each.live.track or each.sighting.drifted_s
+        is_solution = not isnan(each.sighting.fix.bound_m)
+        is_apart = each.live.track or each.sighting.drifted_s or is_solution
         if stretch and (is_apart or each.begins_anew):
             yield stretch
             stretch = []

@@ -1,15 +1,17 @@
 """Where a hypothesis has been, and whether a train can get from one such place to another."""
 
 from collections.abc import Container
+from math import isnan
 from typing import NamedTuple
 
 from gnss_fusion.track.routing import Way, shortest_way
 from idisra_core.line.model import DOWN, UP, Line, Place
 
-_ACCELERATION_MPS2 = 1.0
+_ACCELERATION_MPS2 = 1.3
 _TOP_SPEED_MPS = 100.0
 _NOISE_M = 15.0
-_NOISE_MPS = 2.0
+_WHEEL_DOUBT = 0.06
+_WHEEL_DOUBT_MPS = 0.3
 _REVERSAL_COST_S = 50.0
 
 
@@ -21,8 +23,9 @@ class Mark(NamedTuple):
     facing: int
     velocity_mps: float
     """Toward greater offsets."""
-    top_speed_mps: float
-    """The most that it can then have been doing."""
+    velocity_doubt_mps: float
+    wheel_m: float
+    """The wheel's summed distance, or NaN."""
     is_firm: bool
     """The fix was believed, and lay on this track."""
     before: "Mark | None" = None
@@ -33,16 +36,34 @@ class Mark(NamedTuple):
 def link(line: Line, start: Mark, goal: Mark, preferred: Container[str] = ()) -> Way | None:
     """The likeliest way that a train can have taken between two marks, in the time."""
     step_s = goal.time_s - start.time_s
-    mean_mps = max(start.top_speed_mps, goal.top_speed_mps) + _ACCELERATION_MPS2 * step_s / 4.0
-    limit_m = min(mean_mps, _TOP_SPEED_MPS) * step_s + _NOISE_M
+    play_mps = (start.velocity_doubt_mps + goal.velocity_doubt_mps) / 2.0
+    play_m = (play_mps + _ACCELERATION_MPS2 * step_s / 4.0) * step_s + _NOISE_M
+    coasted_m = (abs(start.velocity_mps) + abs(goal.velocity_mps)) / 2.0 * step_s
+    limit_m = min(coasted_m + play_m, _TOP_SPEED_MPS * step_s + _NOISE_M)
     ways: list[tuple[float, Way]] = []
     for direction in (UP, DOWN):
-        if way := shortest_way(line, start.place, direction, goal.place, limit_m, preferred):
-            if way.length_m <= _NOISE_M:
-                return way
-            against_mps = max(-direction * start.velocity_mps, 0.0) + max(
-                -way.steps[-1].direction * goal.velocity_mps, 0.0
-            )
-            if against_mps <= _ACCELERATION_MPS2 * step_s + _NOISE_MPS:
-                ways.append((way.length_m + _REVERSAL_COST_S * against_mps, way))
+        way = shortest_way(line, start.place, direction, goal.place, limit_m, preferred)
+        if way is None or not _suits_the_wheel(way, start, goal):
+            continue
+        if way.length_m <= _NOISE_M and coasted_m <= play_m:
+            return way
+        from_mps, to_mps = (
+            direction * start.velocity_mps,
+            way.steps[-1].direction * goal.velocity_mps,
+        )
+        if abs(way.length_m - (from_mps + to_mps) / 2.0 * step_s) <= play_m:
+            against_mps = max(-from_mps, 0.0) + max(-to_mps, 0.0)
+            ways.append((way.length_m + _REVERSAL_COST_S * against_mps, way))
     return min(ways)[1] if ways else None
+
+
+def _suits_the_wheel(way: Way, start: Mark, goal: Mark) -> bool:
+    rolled_m = goal.wheel_m - start.wheel_m
+    if isnan(rolled_m):
+        return True
+    sense = way.steps[0].direction * start.facing
+    doubt_m = (
+        _NOISE_M + _WHEEL_DOUBT * way.length_m + _WHEEL_DOUBT_MPS * (goal.time_s - start.time_s)
+    )
+    keeps_facing = sense == way.steps[-1].direction * goal.facing
+    return keeps_facing and abs(sense * way.length_m - rolled_m) <= doubt_m

@@ -12,6 +12,7 @@ from gnss_fusion.track.path import piece_of
 from idisra_core.line.model import UP, Line, Place, Track
 
 _BEYOND_END_M = 0.5
+_DETAIL_M = 0.3
 
 
 class TrackIndex:
@@ -51,8 +52,9 @@ def apart_m(one: Sequence[Track], other: Sequence[Track]) -> float:
     origin = one[0].points[0]
     east_m, north_m = metres_per_degree(origin[0])
 
-    def shape(tracks: Sequence[Track]) -> shapely.MultiLineString:
+    def shape(tracks: Sequence[Track]) -> shapely.Geometry:
         offsets = ((np.array(track.points) - origin + 180.0) % 360.0 - 180.0 for track in tracks)
-        return shapely.MultiLineString([each * (north_m, east_m) for each in offsets])
+        lines = shapely.MultiLineString([each * (north_m, east_m) for each in offsets])
+        return lines.simplify(_DETAIL_M, preserve_topology=False)
 
     return float(shapely.hausdorff_distance(shape(one), shape(other)))

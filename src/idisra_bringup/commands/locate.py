@@ -68,7 +68,7 @@ def command(
     counts: Counter[str] = Counter()
     with progress_bar(None) as show, atomic_csv(output, _COLUMNS) as write_row:
         show(0, "reading")
-        for lap in positioning.read_recording(sources, parameters).laps:
+        for lap in positioning.read_recording(sources, parameters, smooth=smooth).laps:
             if smooth:
                 show(0, f"smoothing {len(lap.epochs)} epochs")
                 survey = Survey(lap, railway, parameters)

@@ -1,0 +1,1 @@
+"""Places a flaw detector's findings on the track."""
