@@ -125,7 +125,7 @@ class Body:
         """
         before_m, found = way_m - self.moved_m, []
         for leg in self.legs:
-            if leg.from_m <= way_m and before_m <= leg.to_m:
+            if leg.from_m <= way_m and before_m <= leg.to_m and leg.track.id in marks.tracks:
                 low_m, high_m = leg.offset_m(before_m), leg.offset_m(way_m)
                 if leg.direction != UP:
                     low_m, high_m = high_m, low_m

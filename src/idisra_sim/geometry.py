@@ -67,6 +67,7 @@ class Stretches(Generic[_ThingT]):
             found.sort(key=lambda piece: piece[:2])
             reaches_m = list(accumulate((high_m for _, high_m, _ in found), max))
             self._tracks[track] = ([low_m for low_m, _, _ in found], reaches_m, found)
+        self.tracks = frozenset(by_track)
 
     def within(
         self, track: str, low_m: float, high_m: float
@@ -77,10 +78,15 @@ class Stretches(Generic[_ThingT]):
             return ()
         lows_m, reaches_m, pieces = index
         first, last = bisect_left(reaches_m, low_m), bisect_right(lows_m, high_m)
-        if first >= last:
-            return ()
+        if last - first <= 1:
+            return pieces[first:last]
         return [piece for piece in pieces[first:last] if piece[1] >= low_m]
 
     def under(self, spans: Iterable[tuple[str, float, float]]) -> list[_ThingT]:
         """The things that touch any of some ascending spans. One may come more than once."""
-        return [piece[2] for span in spans for piece in self.within(*span)]
+        found = []
+        for track, low_m, high_m in spans:
+            if track in self.tracks:
+                for piece in self.within(track, low_m, high_m):
+                    found.append(piece[2])
+        return found

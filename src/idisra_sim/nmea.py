@@ -1,8 +1,7 @@
 """What a receiver says of one epoch, in NMEA 0183: GGA, RMC and GST."""
 
-from functools import lru_cache, reduce
+from functools import lru_cache
 from math import atan2, degrees, hypot
-from operator import xor
 from time import gmtime, strftime
 
 from idisra_sim.geometry import LatLon
@@ -60,4 +59,7 @@ def _angle(angle_deg: float, degree_digits: int) -> str:
 
 def _sentence(text: str) -> bytes:
     body = text.encode()
-    return b"$%b*%02X\r\n" % (body, reduce(xor, body))
+    checksum = int.from_bytes(body)
+    for bits in (512, 256, 128, 64, 32, 16, 8):  # Folds up to 128 bytes onto the last.
+        checksum ^= checksum >> bits
+    return b"$%b*%02X\r\n" % (body, checksum & 0xFF)

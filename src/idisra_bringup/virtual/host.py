@@ -14,6 +14,8 @@ from idisra_bringup.virtual.tap import Tap
 from idisra_core.agent import Agent, AgentSpec, Channel
 from idisra_core.site import Site
 
+_CALLS_AT_ONCE_FOR_EACH_NODE = 50
+
 
 @dataclass(frozen=True)
 class Failure:
@@ -68,6 +70,7 @@ class VirtualHost:
             raise ValueError(f"there are two nodes named {spec.node}")
         made_by = made_by or self._agent_types.get(spec.kind) or agent_type(spec.kind)
         self._specs[spec.node] = (spec, made_by)
+        self.queue.most_calls_at_once += _CALLS_AT_ONCE_FOR_EACH_NODE
         self.restart(spec.node)
 
     def open_port(self, address: str, kind: str, *, wired: bool = True) -> VirtualPort:

@@ -6,9 +6,6 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import Any, Protocol
 
-MAX_CALLS_AT_ONE_INSTANT = 2_000_000
-"""Messages take no time, so nodes that answer each other without end would stop the clock."""
-
 
 class Owner(Protocol):
     """Whose work it is."""
@@ -26,6 +23,8 @@ class EventQueue:
         self.due: deque[tuple[Owner, Callable[[Any], None], Any]] = deque()
         self._later: list[tuple[float, int, tuple[Owner, Callable[[Any], None], Any]]] = []
         self._order = count()
+        self.most_calls_at_once = 20_000
+        """Messages take no time, so nodes that answered each other for ever would stop time."""
 
     def at(self, time_s: float, owner: Owner, handler: Callable[[Any], None], value: Any) -> None:
         time_s = max(self.now_s, time_s)
@@ -34,7 +33,7 @@ class EventQueue:
     def run_until(self, time_s: float) -> None:
         """Do all that is due up to and including `time_s`."""
         due, later, take = self.due, self._later, self.due.popleft
-        calls = 0
+        calls, most_calls = 0, self.most_calls_at_once
         while True:
             if due:
                 owner, handler, value = take()
@@ -47,7 +46,7 @@ class EventQueue:
             if not owner.alive:
                 continue
             calls += 1
-            if calls > MAX_CALLS_AT_ONE_INSTANT:
+            if calls > most_calls:
                 calls = 0
                 owner.fail(RuntimeError("it is in an endless exchange that takes no time"))
                 continue

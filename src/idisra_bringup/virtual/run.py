@@ -4,6 +4,7 @@ import gc
 import time
 import traceback
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from idisra_bringup.setup import SIMULATOR, Setup
@@ -16,6 +17,11 @@ from idisra_sim.record import Record
 from idisra_sim.summary import Summary
 
 _STRIDE_S = 0.5
+_FOR_ONLOOKERS_ONLY = {
+    "receiver": {"standard_topics": False},
+    "fusion": {"publish_odometry": False},
+}
+"""Standard ROS copies of what a node says. In virtual time only a recording could hear them."""
 _YOUNG_OBJECTS = 20_000
 """Messages die by reference count, so the collector need not look as often as it would."""
 
@@ -41,7 +47,8 @@ class VirtualRun:
         faults = ComputerFaults(host, setup.roster)
         self._port.subscribe(COMPUTER_FAULT, SIMULATOR.address, faults.obey)
         for spec in setup.roster:
-            host.add(spec)
+            unheard = {} if tap else _FOR_ONLOOKERS_ONLY.get(spec.kind, {})
+            host.add(replace(spec, parameters={**unheard, **spec.parameters}))
 
     def advance(self, duration_s: float) -> None:
         """An agent's exception is a violation. The simulator's own is raised."""

@@ -3,7 +3,6 @@ import pytest
 from bench import START_S, Bench, site_of
 from idisra.msg import Duty, FieldState, Heartbeat
 from idisra.srv import DescribeRoute
-from idisra_bringup.virtual import queue
 from idisra_bringup.virtual.host import VirtualHost
 from idisra_bringup.virtual.network import Disturbance
 from idisra_bringup.virtual.tap import Tap
@@ -130,8 +129,7 @@ def test_an_exception_kills_its_node_alone_and_is_kept():
     assert list(host.agents) == ["/j/s/a/beacon"]
 
 
-def test_an_exchange_that_takes_no_time_and_never_ends_is_a_failure(monkeypatch):
-    monkeypatch.setattr(queue, "MAX_CALLS_AT_ONE_INSTANT", 100)
+def test_an_exchange_that_takes_no_time_and_never_ends_is_a_failure():
     bench = Bench()
     bench.port.subscribe(DUTY, "/echo", bench.port.publisher(DUTY, "/echo"))
     with pytest.raises(RuntimeError, match="endless"):
