@@ -131,9 +131,11 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, path: Path) -> InputEr
     cause = f"is not valid YAML: {error.problem}"
     if error.context_mark and error.context_mark.line != line:
         cause += f" ({error.context} from line {error.context_mark.line + 1})"
-    written = "".join(text.split("\n")[line : line + 1])
-    if written.lstrip(" ").startswith("\t"):
+    rows = text.split("\n")[: line + 1]
+    if rows[-1].lstrip(" ").startswith("\t"):
         cause = "is indented with a tab; YAML needs spaces"
+    elif any("\xa0" in row for row in rows[-2:]):
+        cause += "; a no-break space on or just before this line may be the cause"
     return InputError(path, f"line {line + 1}", cause)
 
 

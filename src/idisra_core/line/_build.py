@@ -125,11 +125,20 @@ class _LineBuilder:
             elif owner not in signals:
                 cause = f"unknown signal {owner!r}{suggestion(owner, signals)}"
                 raise self._error((*at, "signal"), cause)
-            for quantity, (lowest, highest) in entry.ranges.items():
-                if lowest > highest:
-                    raise self._error((*at, "ranges", quantity), "should be [lowest, highest]")
+            self._check_ranges(entry.ranges, (*at, "ranges"))
             address = self._address(signals[owner].address, id, at)
             yield Sensor(id, address, place, entry.name, entry.ranges)
+
+    def _check_ranges(self, ranges: Mapping[str, tuple[float, float]], at: Location) -> None:
+        for quantity, (lowest, highest) in ranges.items():
+            from idisra.msg import SensorReading  # Slow to load, and few lines need it.
+
+            fields = SensorReading.get_fields_and_field_types()
+            known = [name for name, kind in fields.items() if kind == "double"]
+            if quantity not in known:
+                raise self._error((*at, quantity), f"unknown key{suggestion(quantity, known)}")
+            if lowest > highest:
+                raise self._error((*at, quantity), "should be [lowest, highest]")
 
     def _nearest(self, signals: list[Signal], place: Place) -> Signal:
         def position(place: Place) -> tuple[float, float, float]:

@@ -1,6 +1,6 @@
 """Builds and checks a line file's tracks and connections, and resolves references to them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, pairwise
 
 from idisra_core.line import _geodesy
@@ -25,6 +25,23 @@ MAX_GAP_M = 1.0
 _ROUNDING_M = 0.5
 """An offset this far past a track's end means the end."""
 _END_NAMES = {"start": DOWN, "end": UP}
+
+
+def hairpin(
+    switch: Connection, points_of: Callable[[str], Sequence[_geodesy.LatLon]]
+) -> tuple[End, End] | None:
+    """A path that turns back while another is straight, as when a leg is named as the toe."""
+    if switch.kind is not ConnectionKind.SWITCH:
+        return None
+    bearings_deg = {
+        end: _geodesy.bearing_deg(*points_of(end.track)[:: -end.direction][:2])
+        for end in switch.ends
+    }
+    turns_deg = {
+        (a, b): abs((bearings_deg[a] - bearings_deg[b]) % 360 - 180) for a, b in switch.paths
+    }
+    sharpest = max(turns_deg, key=turns_deg.__getitem__)
+    return sharpest if turns_deg[sharpest] > 150 and min(turns_deg.values()) < 30 else None
 
 
 class TrackPlan:
@@ -171,6 +188,10 @@ class TrackPlan:
             gap_m = _geodesy.distance_m(self._point(a), self._point(b))
             if gap_m > MAX_GAP_M:
                 raise self._error(at, f"{a} and {b} do not meet: they lie {gap_m:.1f} m apart")
+        if turn := hairpin(connection, lambda track: self.tracks[track].points):
+            raise self._error(
+                at, f"a train from {turn[0]} would turn back to {turn[1]}; check the toe"
+            )
         self.connections[connection.id] = connection
 
     def _buffer_stops(self) -> Iterator[End]:

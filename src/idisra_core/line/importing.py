@@ -40,6 +40,8 @@ def import_line(path: Path) -> Imported:
     """Import OpenStreetMap, GeoJSON or railML. A line file comes back as it is."""
     with open_bytes(path, _MAX_SOURCE_BYTES) as stream:
         size_bytes = stream.seek(0, 2)
+        if not size_bytes:
+            raise InputError(path, "", "is empty")
         file_format = _format(path, stream)
         if file_format == "yaml":
             if size_bytes > MAX_BYTES:

@@ -4,6 +4,7 @@ import json
 import re
 import textwrap
 from collections.abc import Iterator, Mapping
+from itertools import groupby
 from typing import Any
 
 from idisra_core.line._importers import gaps
@@ -13,6 +14,7 @@ from idisra_core.line._importers.signalling import protect
 from idisra_core.line._importers.stretches import Stretches
 from idisra_core.line._importers.zoning import assign_areas
 from idisra_core.line._schema import VERSION
+from idisra_core.line._tracks import hairpin
 from idisra_core.line.model import DOWN, UP, ConnectionKind, Place, Span
 
 _ONE_ROAD_M = 30.0
@@ -82,6 +84,9 @@ def _connections(draft: Draft) -> dict[str, dict[str, Any]]:
         paths = [[str(end) for end in path] for path in connection.paths]
         if connection.kind is ConnectionKind.JOINT:
             sections["joints"][id] = paths[0]
+        elif hairpin(connection, lambda id: [p for p, _ in groupby(draft.tracks[id].points)]):
+            draft.assume("A switch turns trains back sharply; it is kept, among the slips", id)
+            sections["slips"][id] = {"name": connection.name, "paths": paths}
         elif connection.kind is ConnectionKind.SWITCH:
             reverse = [leg for _, leg in paths[1:]]
             sections["switches"][id] = {
@@ -159,10 +164,9 @@ def _flow(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.{COORDINATE_DECIMALS}f}".rstrip("0").rstrip(".")
     if isinstance(value, str):
-        value = _printable(value)
-        if _PLAIN_TEXT.fullmatch(value):
-            return value
-    return json.dumps(value, ensure_ascii=False)
+        text = _printable(value)
+        return text if _PLAIN_TEXT.fullmatch(text) else json.dumps(text, ensure_ascii=False)
+    return json.dumps(value)
 
 
 def _printable(text: str) -> str:

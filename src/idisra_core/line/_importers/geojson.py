@@ -21,6 +21,7 @@ from idisra_core.line.model import DOWN, UP, End
 _TOUCHING_M = 0.49 * MAX_GAP_M
 _MAX_BRIDGED_M = 25.0
 _MAX_PATHS = 32
+_OTHER_GEOMETRIES = ("Point", "MultiPoint", "Polygon", "MultiPolygon", "GeometryCollection")
 _ENDS = {"0": DOWN, "0.0": DOWN, "1": UP, "1.0": UP}
 
 
@@ -64,6 +65,10 @@ class _GeoJsonReader:
                 related.append((id, keys))
             elif geometry.get("type") in ("LineString", "MultiLineString"):
                 self._add_track(id, geometry, keys)
+            elif geometry and geometry.get("type") not in _OTHER_GEOMETRIES:
+                raise self._error(
+                    id, f"{_text(geometry.get('type'))[:40]!r} is not a geometry type"
+                )
             else:
                 self._draft.assume("A feature is neither a line nor a relation; it is left out", id)
         if related:
@@ -90,7 +95,7 @@ class _GeoJsonReader:
                 id, "its coordinates should be a list of [longitude, latitude]"
             ) from error
         if self._transformer and pairs:
-            pairs = list(self._transformer.itransform(pairs))
+            pairs = [(lon, lat) for lon, lat in self._transformer.itransform(pairs)]
         for lon, lat in pairs:
             if not (abs(lat) <= 90.0 and abs(lon) <= 180.0):
                 raise self._error(

@@ -42,8 +42,8 @@ class _OsmReader:
         self._places: dict[int, list[Place]] = defaultdict(list)
 
     def read(self) -> Draft:
-        for id, kind in self._extract.other_ways.items():
-            self._draft.assume(f"A way with railway={kind[:40]} is left out", id)
+        for way, kind in self._extract.other_ways.items():
+            self._draft.assume(f"A way with railway={kind[:40]} is left out", way)
         self._merge_coincident_nodes()
         self._add_tracks()
         for node, legs in self._legs.items():

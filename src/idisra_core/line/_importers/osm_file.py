@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import osmium
-from osmium.filter import IdFilter, KeyFilter
+from osmium.filter import EntityFilter, KeyFilter
 
 from idisra_core.errors import InputError
 from idisra_core.line._geodesy import LatLon
@@ -17,7 +17,7 @@ Tags = Mapping[str, str]
 
 _OTHER_RAILWAYS = ("narrow_gauge", "light_rail", "subway", "tram", "preserved", "monorail")
 _MAX_NODES = 1_000_000
-_MAX_FILTERED_ID = 2**36  # The filter is a bit set that reaches to the largest id.
+_NODES_AND_WAYS = osmium.osm.NODE | osmium.osm.WAY
 # An editor keeps what its user deleted in the file, and marks it in a way that osmium ignores.
 _DELETED = re.compile(rb"""<(n|w)(?:ode|ay)\b(?=[^<>]*action=.delete)[^<>]*?\sid=["'](-?\d+)""")
 
@@ -56,17 +56,24 @@ def _read(path: Path, content: bytes, file_format: str) -> Extract:
     has_edits = file_format == "osm" and b"action=" in content
     deleted = {(k.decode(), int(id)) for k, id in _DELETED.findall(content if has_edits else b"")}
 
-    def objects(kind: Any, only: Any) -> Iterator[Any]:
-        found: Any = osmium.FileProcessor(osmium.io.FileBuffer(content, file_format), kind)
-        for item in found.with_filter(only) if only else found:
-            if item.visible and (item.type_str(), item.id) not in deleted:
-                yield item
+    def objects(entities: Any, *filters: Any) -> Iterator[Any]:
+        found: Any = osmium.FileProcessor(osmium.io.FileBuffer(content, file_format), entities)
+        if entities == _NODES_AND_WAYS:
+            found.with_locations()
+        for only in filters:
+            found.with_filter(only)
+        return (o for o in found if o.visible and (o.type_str(), o.id) not in deleted)
 
+    # PBF can hold a country, so osmium finds its ways' positions. That needs sorted, positive ids,
+    # which XML from an editor or from Overpass lacks.
+    is_pbf = file_format == "pbf"
     extract = Extract()
     ways: dict[int, Way] = {}
-    for way in objects(osmium.osm.WAY, KeyFilter("railway")):
-        ways[way.id] = Way([node.ref for node in way.nodes], dict(way.tags))
-        extract.positions |= {n.ref: (n.lat, n.lon) for n in way.nodes if n.location.valid()}
+    entities = _NODES_AND_WAYS if is_pbf else osmium.osm.WAY
+    for way in objects(entities, EntityFilter(osmium.osm.WAY), KeyFilter("railway")):
+        nodes = list(way.nodes)
+        ways[way.id] = Way([node.ref for node in nodes], dict(way.tags))
+        extract.positions |= {n.ref: (n.lat, n.lon) for n in nodes if n.location.valid()}
     kinds = Counter(way.tags["railway"] for way in ways.values())
     running = "rail" if kinds["rail"] else max(_OTHER_RAILWAYS, key=kinds.__getitem__)
     for id, way in sorted(ways.items()):
@@ -79,12 +86,11 @@ def _read(path: Path, content: bytes, file_format: str) -> Extract:
         raise InputError(path, "", "has no way that is tagged railway=rail")
     if len(wanted) > _MAX_NODES:
         raise InputError(path, "", f"has more than the limit of {_MAX_NODES} nodes on its tracks")
-    can_filter = min(wanted) > 0 and max(wanted) < _MAX_FILTERED_ID
-    for only in (IdFilter(wanted), KeyFilter("railway")) if can_filter else (None,):
-        for node in objects(osmium.osm.NODE, only):
-            is_wanted = node.id in wanted or node.tags.get("railway") in ("station", "halt")
-            if is_wanted and node.location.valid():
-                extract.positions[node.id] = (node.lat, node.lon)
-                if len(node.tags):
-                    extract.tags[node.id] = dict(node.tags)
+    tagged = [KeyFilter("railway", "public_transport", "railway:position")] if is_pbf else []
+    for node in objects(osmium.osm.NODE, *tagged):
+        is_wanted = node.id in wanted or node.tags.get("railway") in ("station", "halt")
+        if is_wanted and node.location.valid():
+            extract.positions[node.id] = (node.lat, node.lon)
+            if len(node.tags):
+                extract.tags[node.id] = dict(node.tags)
     return extract

@@ -74,6 +74,7 @@ class _RailmlReader:
             self._add_signals(track)
             self._add_platforms(track)
             self._add_structures(track)
+            self._add_kilometres(track)
         draft.turnout_speeds_kmh = {e: v for e, v in self._topology.diverging_kmh.items() if v >= 1}
         draft.declared_routes = [
             DeclaredRoute(
@@ -119,11 +120,11 @@ class _RailmlReader:
     def _add_speeds(self, track: SourceTrack) -> None:
         """Each change holds up to the next of its profile, train category and direction."""
         series: dict[tuple[int, str, str], list[_SpeedChange]] = defaultdict(list)
-        for change, position_m in self._along(track, "speedChange"):
-            given = change.get("vMax")
-            speed_kmh = math.inf if given in ("end", "999") else change.number("vMax", math.inf)
-            direction = _DIRECTIONS.get(change.get("dir"), UP)
-            key = (direction, change.get("profileRef"), change.get("etcsTrainCategory"))
+        for element, position_m in self._along(track, "speedChange"):
+            ends = element.get("vMax") == "end"
+            speed_kmh = math.inf if ends else element.number("vMax", math.inf)
+            direction = _DIRECTIONS.get(element.get("dir"), UP)
+            key = (direction, element.get("profileRef"), element.get("etcsTrainCategory"))
             series[key].append(_SpeedChange(position_m, speed_kmh))
         if len(series) > 1:
             self._draft.assume(
@@ -211,10 +212,25 @@ class _RailmlReader:
             if spans := self._spans(track, position_m, position_m + tunnel.number("length", 0.0)):
                 id = unused_id(tunnel.get("id") or "tunnel", draft.tunnels)
                 draft.tunnels[id] = (tunnel.get("name"), spans)
-        for element in track.element.all():
-            if element.get("absPos") and element.get("pos"):
-                place = self._place(track, element.number("pos"))
-                draft.kilometre_marks.append((place, element.number("absPos") / 1000.0))
+
+    def _add_kilometres(self, track: SourceTrack) -> None:
+        """Mark both ends of each piece, counting from the nearest element that has a mileage."""
+        marks = sorted(
+            (element.number("pos"), element.number("absPos"))
+            for element in track.element.all()
+            if element.get("pos") and element.get("absPos")
+        )
+        if not marks:
+            return
+        sign = -1 if marks[-1][1] < marks[0][1] else 1
+        for piece, cuts_m in zip(track.pieces, pairwise(track.cuts_m), strict=True):
+            for cut_m, offset_m in zip(
+                cuts_m, (0.0, self._draft.tracks[piece].length_m), strict=True
+            ):
+                _, mileage_m = min(
+                    (abs(cut_m - at_m), m + sign * (cut_m - at_m)) for at_m, m in marks
+                )
+                self._draft.kilometre_marks.append((Place(piece, offset_m), mileage_m / 1000.0))
 
 
 def _is_in_use(element: Element) -> bool:

@@ -167,8 +167,8 @@ class Topology:
                 "A switch has legs on one side only; they end there", switch.get("id")
             )
             return
-        if main[DOWN] and main[UP]:
-            self.plan.through.append((main[DOWN], main[UP]))
+        if (before := main[DOWN]) and (after := main[UP]):
+            self.plan.through.append((before, after))
         self.plan.branches += drawn
         self._used.update(*paths)
         self._draft.connect(switch.get("id") or "switch", paths, switch.get("name"))

@@ -24,6 +24,8 @@ _OVERLAP_M = 150.0
 _MAX_BLOCK_M = 4000.0
 _MAX_WRONG_WAY_BLOCK_M = 10_000.0
 _MAX_THROAT_M = 1200.0
+_SWITCH_M = 80.0
+"""What a switch counts for in a throat, as each one can double the routes through it."""
 _END_MARKER_M = 15.0
 _REPEAT_M = 5.0
 _OFF_JOINT_M = 0.5
@@ -117,8 +119,12 @@ class _Signalling:
         behind = self._unsignalled()
         unsignalled_m: dict[_Way, float] = {}
         for way in TopologicalSorter(behind).static_order():
-            total_m = way[0].length_m + max((unsignalled_m[w] for w in behind[way]), default=0.0)
-            if total_m > _MAX_THROAT_M and self._next(way) and self._room_m(way) > 0.0:
+            total_m = (
+                way[0].length_m
+                + _SWITCH_M
+                + max((unsignalled_m[w] for w in behind[way]), default=0.0)
+            )
+            if total_m > _MAX_THROAT_M and self._next(way) and self._room_m(way) > _CLEARANCE_M:
                 self._add(way, self._last_clear_m(way), "divides a long run of switches")
                 total_m = 0.0
             unsignalled_m[way] = total_m
