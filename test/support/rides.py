@@ -13,6 +13,7 @@ from gnss_fusion.track.frame import displaced, east_north_m
 from gnss_fusion.track.path import Path
 from idisra.msg import GnssFix, WheelSpeed
 from idisra_core.line.model import DOWN, UP, End, Line, Span, SpeedLimit, Track
+from idisra_core.output import iso_time
 from idisra_core.stamps import to_stamp
 from idisra_sim.gnss_errors import LONGEST_FAULT_S, Grade, ReceiverErrors, Sky, WheelErrors
 
@@ -184,3 +185,9 @@ def is_navigable(line, tracks):
         moves = [move for end in ends for move in line.moves(end) if move.track == track]
         ends = {End(move.track, move.direction) for move in moves}
     return bool(ends)
+
+
+def write_log(path, instants):
+    rows = (f"{iso_time(it.time_s)},{it.fix.lat},{it.fix.lon}\n" for it in instants if it.fix)
+    path.write_text("time,lat,lon\n" + "".join(rows))
+    return path

@@ -18,17 +18,17 @@ _BLIND_S = 5.0
 _DETOUR_SHARE = 1.2
 
 
-def journeys(line: Line, trail: Sequence[Mark]) -> list[list[Mark]]:
+def journeys(line: Line, firm: Sequence[Mark]) -> list[list[Mark]]:
     """The firm marks, in chains that a train can have run.
 
     Where one mark cannot follow another, the fewest are given up that mend the chain. What cannot
     be mended so is another journey.
     """
     runs: list[list[Mark]] = []
-    for mark in trail:
-        if mark.is_firm and runs and link(line, runs[-1][-1], mark):
+    for mark in firm:
+        if runs and link(line, runs[-1][-1], mark):
             runs[-1].append(mark)
-        elif mark.is_firm:
+        else:
             runs.append([mark])
     chains = runs[:1]
     for run in runs[1:]:

@@ -12,7 +12,7 @@ from gnss_fusion.fusion.kalman import GATE_SIGMAS, UNKNOWN_SPEED_MPS, TrackFilte
 from gnss_fusion.fusion.odometer import Reading
 from gnss_fusion.fusion.parameters import FusionParameters
 from gnss_fusion.fusion.stream import Sighting
-from gnss_fusion.fusion.trail import Mark, link
+from gnss_fusion.fusion.trail import Mark, link, rivals_m
 from gnss_fusion.track.index import index_of
 from idisra_core.line.model import DOWN, UP, Line, Place, Signal
 
@@ -73,6 +73,11 @@ class NetworkTracker:
             ):
                 each.weight += _SIGNAL_GAIN
         self._tidy()
+
+    def rivals_m(self) -> dict[float, float]:
+        """By the time of each fix in the trail, how far away another likely track was."""
+        likely = (each.trail for each in self.hypotheses[1:] if each.weight > AMBIGUOUS_WEIGHT)
+        return rivals_m(self._line, self.trail, likely)
 
     def advance(
         self, time_s: float, wheel: Reading | None, sighting: Sighting | None = None

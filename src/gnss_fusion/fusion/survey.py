@@ -1,28 +1,26 @@
 """Positions with hindsight: the live filter forward over a log, and then back."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
-from itertools import accumulate, groupby, pairwise
-from math import hypot, isnan
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from math import isnan
 from typing import NamedTuple
 
 from gnss_fusion.fusion.course import Course, journeys
 from gnss_fusion.fusion.journey import Journey
-from gnss_fusion.fusion.kalman import DOPPLER_SIGMA_MPS, TrackFilter
 from gnss_fusion.fusion.locator import Locator
-from gnss_fusion.fusion.measurement import Estimate, Status
-from gnss_fusion.fusion.network import AMBIGUOUS_WEIGHT, LOST_AFTER_S, NetworkTracker
+from gnss_fusion.fusion.measurement import FIX_GAP_S, Estimate, Status
+from gnss_fusion.fusion.network import LOST_AFTER_S, NetworkTracker
 from gnss_fusion.fusion.parameters import FusionParameters
-from gnss_fusion.fusion.plane import moving_estimate, velocity_mps
+from gnss_fusion.fusion.plane import smoothed
 from gnss_fusion.fusion.recording import Lap, follow
-from gnss_fusion.fusion.smoother import Smoother
 from gnss_fusion.fusion.stream import Sighting
-from gnss_fusion.fusion.trail import Mark
-from gnss_fusion.track.frame import displaced, east_north_m
+from gnss_fusion.fusion.trail import Mark, link, marks_of
 from idisra_core.line.model import Line
 
-_SETTLING_S = 2.5
-_FURTHEST_BACK_S = 300.0
+_ARRIVAL_S = 30.0
+_FURTHEST_BACK_S = 900.0
+_SMOOTH_SHARE = 0.9
 
 
 class _Seen(NamedTuple):
@@ -34,8 +32,8 @@ class _Seen(NamedTuple):
 
 class Survey:
     def __init__(self, lap: Lap, line: Line | None, parameters: FusionParameters) -> None:
-        self._parameters = parameters
         self.journeys: list[Journey] = []
+        self._parameters = parameters
         self._elsewhere: dict[float, Estimate] = {}
         lap = Lap(sorted(lap.epochs, key=lambda epoch: epoch.time_s), lap.readings)
         steps = follow(lap, line, parameters, keep_trail=True)
@@ -47,9 +45,12 @@ class Survey:
                 if sighting and not (seen and seen[-1].sighting is sighting):
                     seen.append(_Seen(sighting, live, locator.plane.restarted))
             if line and locator.network:
-                self.journeys += self._on_track(line, locator, locator.network, seen, lap)
+                sightings = [each.sighting for each in seen]
+                self.journeys += self._on_track(line, locator.network, sightings, lap)
             for stretch in _off_track(seen):
-                self._elsewhere.update((each.time_s, each) for each in self._smoothed(stretch))
+                fixes, status = [each.sighting.fix for each in stretch], stretch[0].live.status
+                for estimate in smoothed(fixes, status, parameters.bound_sigmas):
+                    self._elsewhere[estimate.time_s] = estimate
         self._starts_s = [journey.from_s for journey in self.journeys]
 
     def journey(self, time_s: float) -> Journey | None:
@@ -67,97 +68,77 @@ class Survey:
         return Estimate(time_s) if is_refuted else estimate
 
     def _on_track(
-        self, line: Line, locator: Locator, network: NetworkTracker, seen: list[_Seen], lap: Lap
+        self, line: Line, network: NetworkTracker, sightings: list[Sighting], lap: Lap
     ) -> Iterator[Journey]:
-        trail = list(_back_from(network.trail))[::-1]
-        times_s = [each.sighting.fix.time_s for each in seen]
-        rivals_m = _rivals_m(line, network, trail)
+        trail = marks_of(network.trail)
+        firm = [mark for mark in trail if mark.is_firm]
+        rivals_m = network.rivals_m()
         preferred = {mark.place.track for mark in trail}
-        chains = [part for chain in journeys(line, trail) for part in _split(chain, seen, times_s)]
-        end = 0
-        for chain in chains:
-            first = bisect_left(times_s, chain[0].time_s)
-            while not end and first and _leads_up(seen[first - 1].sighting, chain[0].time_s):
-                first -= 1
-            end, marks = bisect_right(times_s, chain[-1].time_s), chain
-            if chain[-1] is next(mark for mark in reversed(trail) if mark.is_firm):
-                # After the last firm mark there is no hindsight, only the live filter's guess.
-                marks = [*chain, trail[-1]] if trail[-1] is not chain[-1] else chain
-                end = bisect_right(times_s, trail[-1].time_s)
+        for chain in (part for it in journeys(line, firm) for part in _split(it, sightings)):
+            marks, from_s = list(chain), chain[0].time_s
+            # Before the first firm mark and after the last, nothing checks where drift leads.
+            if chain[0] is firm[0] and not _arrives_from_elsewhere(sightings, from_s):
+                from_s -= _FURTHEST_BACK_S
+                lead_in = _between(sightings, from_s, chain[0].time_s + _ARRIVAL_S)
+                if lead_in[0].fix.time_s < chain[0].time_s - FIX_GAP_S and not network.wheel:
+                    origins, their_rivals_m = self._backward(line, lead_in, chain[0].time_s)
+                    if origins and link(line, origins[0], chain[0]):
+                        marks.insert(0, origins[0])
+                        preferred |= {mark.place.track for mark in origins}
+                        rivals_m |= their_rivals_m
+            if chain[-1] is firm[-1] and chain[-1] is not trail[-1]:
+                marks.append(trail[-1])
             yield Journey(
                 self._parameters,
                 Course(line, marks, preferred),
-                [each.sighting for each in seen[first:end]],
+                _between(sightings, from_s, marks[-1].time_s),
                 [mark.time_s for mark in chain],
-                lap.wheel_at if locator.has_wheel else None,
+                lap.wheel_at if network.wheel else None,
                 rivals_m,
             )
 
-    def _smoothed(self, stretch: Sequence[_Seen]) -> Iterator[Estimate]:
-        fixes, sigmas = [each.sighting.fix for each in stretch], self._parameters.bound_sigmas
-        steps_m = [east_north_m((a.lat, a.lon), (b.lat, b.lon)) for a, b in pairwise(fixes)]
-        axes = []
-        for axis in (0, 1):
-            places_m = list(accumulate((step_m[axis] for step_m in steps_m), initial=0.0))
-            kalman = TrackFilter.starting(0.0, 100.0 * fixes[0].sigma_m, None)
-            smoother = Smoother(kalman)
-            for n, (fix, place_m) in enumerate(zip(fixes, places_m, strict=True)):
-                if n:
-                    step_s = fix.time_s - fixes[n - 1].time_s
-                    smoother.moved(kalman.cruise(step_s, step_s / 2.0))
-                kalman.correct_position(*kalman.surprise(place_m, fix.sigma_m), fix.sigma_m)
-                if not isnan(speed_mps := velocity_mps(fix)[axis]):
-                    kalman.correct_speed(speed_mps, 0.0, DOPPLER_SIGMA_MPS)
-                smoother.settled()
-            means, spreads = smoother.smoothed()
-            shifts_m = (means[:, 0] - places_m).tolist()
-            axes.append(zip(shifts_m, means[:, 1].tolist(), spreads[:, 0].tolist(), strict=True))
-        for (sighting, live, _), east, north in zip(stretch, *axes, strict=True):
-            fix, (shift_m, velocity, sigma_m) = sighting.fix, zip(east, north, strict=True)
-            bound_m = sigmas * hypot(*sigma_m)
-            point = displaced((fix.lat, fix.lon), *shift_m)
-            yield moving_estimate(fix.time_s, live.status, point, bound_m, velocity)
+    def _backward(
+        self, line: Line, sightings: list[Sighting], before_s: float
+    ) -> tuple[list[Mark], dict[float, float]]:
+        """The marks before a time and their rivals, by the live filter with time reversed."""
+        locator = Locator(line, self._parameters, has_wheel=False, keep_trail=True)
+        for sighting in reversed(sightings):
+            fix = sighting.fix
+            locator.add_fix(fix._replace(time_s=-fix.time_s, course_deg=fix.course_deg + 180.0))
+        if locator.network is None:
+            return [], {}
+        marks = [
+            mark._replace(time_s=-mark.time_s, velocity_mps=-mark.velocity_mps)
+            for mark in reversed(marks_of(locator.network.trail))
+            if -mark.time_s < before_s
+        ]
+        rivals_m = locator.network.rivals_m().items()
+        return marks, {-time_s: apart_m for time_s, apart_m in rivals_m if -time_s < before_s}
 
 
-def _back_from(mark: Mark | None) -> Iterator[Mark]:
-    while mark:
-        yield mark
-        mark = mark.before
+def _between(sightings: list[Sighting], from_s: float, to_s: float) -> list[Sighting]:
+    first = bisect_left(sightings, from_s, key=lambda each: each.fix.time_s)
+    return sightings[first : bisect_right(sightings, to_s, key=lambda each: each.fix.time_s)]
 
 
-def _leads_up(sighting: Sighting, firm_s: float) -> bool:
-    """Whether a fix before the first firm one is no evidence that the train was off the line."""
-    return firm_s - sighting.fix.time_s <= (_FURTHEST_BACK_S if sighting.drifted_s else _SETTLING_S)
+def _arrives_from_elsewhere(sightings: list[Sighting], time_s: float) -> bool:
+    """A train that comes from unmapped track runs smoothly onto the line. Drift ends in a jump."""
+    lead_in = _between(sightings, time_s - _ARRIVAL_S, time_s)[1:]
+    smooth_s = sum(each.step_s for each in lead_in if each.step_m and not each.drifted_s)
+    has_jumped = any(each.step_m is None for each in lead_in[1:])
+    known_s = min(_ARRIVAL_S, time_s - sightings[0].fix.time_s)
+    return smooth_s > max(_SMOOTH_SHARE * known_s - FIX_GAP_S, FIX_GAP_S) and not has_jumped
 
 
-def _split(chain: list[Mark], seen: list[_Seen], times_s: list[float]) -> Iterator[list[Mark]]:
-    """Cut a chain where good fixes long put the train off the line."""
+def _split(chain: list[Mark], sightings: list[Sighting]) -> Iterator[list[Mark]]:
+    """Cut a chain where the train was long off the line."""
     first = 0
     for n, (before, after) in enumerate(pairwise(chain), start=1):
-        if after.time_s - before.time_s > LOST_AFTER_S:
-            gap = seen[bisect_right(times_s, before.time_s) : bisect_left(times_s, after.time_s)]
-            away_s = sum(min(it.step_s, _SETTLING_S) for it, _, _ in gap if not it.drifted_s)
-            if away_s > LOST_AFTER_S:
-                yield chain[first:n]
-                first = n
+        is_long = after.time_s - before.time_s > LOST_AFTER_S
+        if is_long and _arrives_from_elsewhere(sightings, after.time_s):
+            yield chain[first:n]
+            first = n
     yield chain[first:]
-
-
-def _rivals_m(line: Line, network: NetworkTracker, trail: list[Mark]) -> dict[float, float]:
-    """How far from the trail its likely rivals were, at the times when on another track."""
-    places = {mark.time_s: mark.place for mark in trail}
-    heads = [each.trail for each in network.hypotheses[1:] if each.weight > AMBIGUOUS_WEIGHT]
-    apart_m: dict[float, float] = {}
-    for head in (*heads, *(rival for mark in trail for rival in mark.rivals)):
-        for mark in _back_from(head):
-            place = places.get(mark.time_s)
-            if place == mark.place:
-                break
-            if place and place.track != mark.place.track:
-                points = (line.tracks[track].lat_lon(at_m) for track, at_m in (place, mark.place))
-                distance_m = hypot(*east_north_m(*points))
-                apart_m[mark.time_s] = max(apart_m.get(mark.time_s, 0.0), distance_m)
-    return apart_m
 
 
 def _off_track(seen: list[_Seen]) -> Iterator[list[_Seen]]:

@@ -1,9 +1,10 @@
 """Where a hypothesis has been, and whether a train can get from one such place to another."""
 
-from collections.abc import Container
-from math import isnan
+from collections.abc import Container, Iterable, Iterator
+from math import hypot, isnan
 from typing import NamedTuple
 
+from gnss_fusion.track.frame import east_north_m
 from gnss_fusion.track.routing import Way, shortest_way
 from idisra_core.line.model import DOWN, UP, Line, Place
 
@@ -31,6 +32,28 @@ class Mark(NamedTuple):
     before: "Mark | None" = None
     rivals: tuple["Mark", ...] = ()
     """The trails of nearly as likely hypotheses that have come to the same place."""
+
+
+def marks_of(trail: Mark | None) -> list[Mark]:
+    """From the first to the last."""
+    return list(_back_from(trail))[::-1]
+
+
+def rivals_m(line: Line, trail: Mark | None, others: Iterable[Mark | None]) -> dict[float, float]:
+    """How far from a trail its rivals were, at the times when they were on another track."""
+    marks = marks_of(trail)
+    places = {mark.time_s: mark.place for mark in marks}
+    apart_m: dict[float, float] = {}
+    for head in (*others, *(rival for mark in marks for rival in mark.rivals)):
+        for mark in _back_from(head):
+            place = places.get(mark.time_s)
+            if place == mark.place:
+                break
+            if place and place.track != mark.place.track:
+                points = (line.tracks[track].lat_lon(at_m) for track, at_m in (place, mark.place))
+                distance_m = hypot(*east_north_m(*points))
+                apart_m[mark.time_s] = max(apart_m.get(mark.time_s, 0.0), distance_m)
+    return apart_m
 
 
 def link(line: Line, start: Mark, goal: Mark, preferred: Container[str] = ()) -> Way | None:
@@ -67,3 +90,9 @@ def _suits_the_wheel(way: Way, start: Mark, goal: Mark) -> bool:
     )
     keeps_facing = sense == way.steps[-1].direction * goal.facing
     return keeps_facing and abs(sense * way.length_m - rolled_m) <= doubt_m
+
+
+def _back_from(mark: Mark | None) -> Iterator[Mark]:
+    while mark:
+        yield mark
+        mark = mark.before
