@@ -17,7 +17,7 @@ from gnss_fusion.raw.sky import Sky
 from gnss_fusion.raw.snapshot import FAULTED_FACTOR, Region, Snapshot, locate, major_variance
 from gnss_fusion.raw.solution import Solution, Status, Vector
 
-_IMU_VALID_S = 1.0
+_IMU_VALID_S = 1.1
 _FIX_VALID_S = 1.5
 _HARDEST_ACCELERATION_MPS2 = 3.0
 _LONGEST_BLIND_S = 600.0
@@ -38,6 +38,7 @@ class Imu(NamedTuple):
 
 
 Input = Sky | Wheel | Imu
+_NO_IMU = Imu(-math.inf, math.nan, math.nan)
 
 
 class Prediction(NamedTuple):
@@ -62,7 +63,7 @@ class Belief:
     bound_m: float = math.inf
     prediction: Prediction | None = None
     region: Region | None = None
-    imu: Imu = Imu(-math.inf, math.nan, math.nan)
+    imu: Imu = _NO_IMU
     snapshot: Snapshot | None = None
     status: Status = Status.SINGLE
     excluded: tuple[str, ...] = ()
@@ -81,10 +82,10 @@ class Belief:
         if step_s <= 0:
             later.prediction = Prediction(self.mean, self.covariance, _motion.IDENTITY, 0.0)
             return later
-        is_fresh = gps_time_s - self.imu.gps_time_s <= _IMU_VALID_S
-        imu = self.imu[1:] if is_fresh else (math.nan, math.nan)
+        if gps_time_s - self.imu.gps_time_s > _IMU_VALID_S:
+            later.imu = _NO_IMU
         mean, covariance, transition = _motion.predict(
-            self.mean, self.covariance, self.place.to_enu, step_s, imu
+            self.mean, self.covariance, self.place.to_enu, step_s, later.imu[1:]
         )
         # The velocity's error is taken to last, so it adds up in full and not as a random walk.
         unaided_mps = _HARDEST_ACCELERATION_MPS2 * (gps_time_s - step_s / 2 - self.aided_s)
@@ -185,9 +186,8 @@ def _take_ranges(belief: Belief, seen: Sighting, kept: NDArray[np.bool_]) -> Non
 
 
 def _take_wheel(belief: Belief, wheel: Wheel) -> None:
-    is_fresh = belief.gps_time_s - belief.imu.gps_time_s <= _IMU_VALID_S
-    yaw_rate_radps = belief.imu.yaw_rate_radps if is_fresh else math.nan
-    swing_mps = np.nan_to_num(yaw_rate_radps * (_motion.LEFT @ belief.lever_arm_m[:2]))
+    yaw_rate_radps = 0.0 if math.isnan(belief.imu.yaw_rate_radps) else belief.imu.yaw_rate_radps
+    swing_mps = yaw_rate_radps * (_motion.LEFT @ belief.lever_arm_m[:2])
     measured = wheel.speed_mps, swing_mps
     if slip_mps := _updates.wheel_slip_mps(belief.mean, belief.covariance, measured):
         covariance = belief.covariance.copy()

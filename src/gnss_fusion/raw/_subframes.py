@@ -123,19 +123,19 @@ def lnav_ionosphere(subframe_4: Bits) -> Ionosphere | None:
     return Ionosphere(tuple(values[:4]), tuple(values[4:]))
 
 
-def inav_ephemeris(satellite: str, words: Frames, now_s: float) -> Ephemeris | None:
+def inav_ephemeris(satellite: str, frames: Frames, now_s: float) -> Ephemeris | None:
     """The ephemeris, once word types 1 to 4 of one issue, and type 5, are at hand."""
-    if not words.keys() >= {1, 2, 3, 4, 5}:
+    if not frames.keys() >= {1, 2, 3, 4, 5}:
         return None
-    if len({words[kind].unsigned(6, 10) for kind in (1, 2, 3, 4)}) > 1:
+    if len({frames[kind].unsigned(6, 10) for kind in (1, 2, 3, 4)}) > 1:
         return None
-    has_accuracy = words[3].unsigned(120, 8) != 255
+    has_accuracy = frames[3].unsigned(120, 8) != 255
     return Ephemeris(
         satellite,
-        healthy=has_accuracy and not (words[5].unsigned(69, 2) or words[5].unsigned(72, 1)),
-        orbit_time_s=in_nearest_week(words[1].unsigned(16, 14) * 60, now_s),
-        clock_time_s=in_nearest_week(words[4].unsigned(54, 14) * 60, now_s),
-        **_values(_INAV, words),
+        healthy=has_accuracy and not (frames[5].unsigned(69, 2) or frames[5].unsigned(72, 1)),
+        orbit_time_s=in_nearest_week(frames[1].unsigned(16, 14) * 60, now_s),
+        clock_time_s=in_nearest_week(frames[4].unsigned(54, 14) * 60, now_s),
+        **_values(_INAV, frames),
     )
 
 

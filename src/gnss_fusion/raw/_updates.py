@@ -15,7 +15,7 @@ _WHEEL_SCALE = 0.03
 _SLIP_SCORE = 4.0
 _CLOCK_STEP_M = 300.0
 
-# Huber's scores, beyond which a measurement pulls no harder. A reflection only ever adds to a range.
+# Huber's scores, beyond which a measurement pulls no harder. A reflection only adds to a range.
 _LONG_SCORE, _SHORT_SCORE, _RATE_SCORE = 1.5, 6.0, 3.0
 _REWEIGHTINGS = 3
 _RATE_MPS = 0.08
@@ -140,7 +140,7 @@ def _range_model(mean: Array, seen: Sighting) -> tuple[Array, Array]:
 
 def _gain(covariance: Array, design: Array, noise: Array) -> Array:
     cross = design @ covariance
-    return np.linalg.solve(cross @ design.T + np.diag(noise), cross).T
+    return np.asarray(np.linalg.solve(cross @ design.T + np.diag(noise), cross).T, np.float64)
 
 
 def _corrected(

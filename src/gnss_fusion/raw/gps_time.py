@@ -8,8 +8,9 @@ BEIDOU_LAG_S = 14.0
 _GPS_ORIGIN_UNIX_S = 315_964_800.0
 
 _LEAP_MONTHS = (
-    (1981, 7), (1982, 7), (1983, 7), (1985, 7), (1988, 1), (1990, 1), (1991, 1), (1992, 7), (1993, 7),
-    (1994, 7), (1996, 1), (1997, 7), (1999, 1), (2006, 1), (2009, 1), (2012, 7), (2015, 7), (2017, 1),
+    (1981, 7), (1982, 7), (1983, 7), (1985, 7), (1988, 1), (1990, 1),
+    (1991, 1), (1992, 7), (1993, 7), (1994, 7), (1996, 1), (1997, 7),
+    (1999, 1), (2006, 1), (2009, 1), (2012, 7), (2015, 7), (2017, 1),
 )  # fmt: skip
 
 
@@ -33,5 +34,5 @@ def unix_to_gps(time_s: float) -> float:
 
 
 def in_nearest_week(time_of_week_s: float, near_s: float) -> float:
-    """Place a time of week beside a known time, which makes week numbers and rollovers irrelevant."""
+    """Place a time of week beside a known time, so that no week number can roll over."""
     return time_of_week_s + WEEK_S * round((near_s - time_of_week_s) / WEEK_S)

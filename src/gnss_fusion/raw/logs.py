@@ -28,7 +28,7 @@ _BASE_TOLERANCE_M = 50.0
 
 
 def is_raw_log(path: Path, nav: Sequence[Path] = ()) -> bool:
-    """Whether to give the file to `solve_log`. A UBX log counts only if its ranges can be solved."""
+    """Whether to give the file to `solve_log`. UBX counts only if its ranges can be solved."""
     kind = _kind(path)
     if kind != _UBX:
         return kind is not None

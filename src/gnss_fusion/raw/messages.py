@@ -3,9 +3,8 @@
 from dataclasses import fields
 from typing import Any
 
-from idisra.msg import GnssEphemeris, GnssIonosphere, GnssObservations, GnssSignal
-
 from gnss_fusion.raw.observations import Ephemeris, Epoch, Ionosphere, Signal
+from idisra.msg import GnssEphemeris, GnssIonosphere, GnssObservations, GnssSignal
 
 _SIGNAL_FIELDS = [field.name for field in fields(Signal)]
 _EPHEMERIS_FIELDS = [field.name for field in fields(Ephemeris)]

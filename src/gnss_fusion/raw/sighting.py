@@ -48,7 +48,6 @@ class Sighting:
     rate_residuals_mps: Array
     """The same for a receiver at rest; NaN without Doppler."""
     weakness: Array
-    """How many times weaker than a good signal each one is; at least 1."""
     unseen_m: float
     """How far errors that no residual shows may move the solution."""
 
@@ -62,6 +61,12 @@ def geometry(sky: Sky, place: Place) -> tuple[Array, Array]:
     return distances_m + earth_turn_m, lines_m / distances_m[:, None]
 
 
+def weakness(cn0_dbhz: Array) -> Array:
+    """How many times weaker than a good signal each one is: at least 1, and 1 if it is unknown."""
+    ratios: Array = np.fmax(10 ** ((_NOMINAL_CN0_DBHZ - np.maximum(cn0_dbhz, 10)) / 10), 1.0)
+    return ratios
+
+
 def sight(sky: Sky, place: Place) -> Sighting:
     distances_m, directions = geometry(sky, place)
     directions_enu = directions @ place.to_enu.T
@@ -71,8 +76,8 @@ def sight(sky: Sky, place: Place) -> Sighting:
     sin_elevation = directions_enu[:, 2] if is_grounded else np.ones(len(distances_m))
     usable = sin_elevation > _LOWEST_SIN_ELEVATION
     sin_elevation = np.maximum(sin_elevation, _LOWEST_SIN_ELEVATION)
-    weakness = np.fmax(10 ** ((_NOMINAL_CN0_DBHZ - np.maximum(sky.cn0_dbhz, 10)) / 10), 1.0)
-    local_m2 = (_ZENITH_MULTIPATH_M / sin_elevation) ** 2 + _NOMINAL_TRACKING_M**2 * weakness
+    weak = weakness(sky.cn0_dbhz)
+    local_m2 = (_ZENITH_MULTIPATH_M / sin_elevation) ** 2 + _NOMINAL_TRACKING_M**2 * weak
     variances_m2, unseen_m = local_m2 + _BROADCAST_M[sky.clocks] ** 2, 0.0
     if sky.atmosphere and is_grounded:
         delays_m = ionosphere_m(sky.atmosphere.model, place, directions_enu, sky.gps_time_s)
@@ -100,7 +105,7 @@ def sight(sky: Sky, place: Place) -> Sighting:
         residuals_m[keep],
         variances_m2[keep],
         rate_residuals_mps[keep],
-        weakness[keep],
+        weak[keep],
         unseen_m,
     )
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,9 +18,9 @@ _CLOCK_OF = {band: index for index, band in enumerate(CLOCKS)}
 _SECOND_BANDS = {"G2", "J2", "E7"}  # The broadcast group delay is stated against these.
 _NO_GROUP_DELAY = _CLOCK_OF["C6"]  # BeiDou's clock is that of B3I.
 _NEAREST_M, _FARTHEST_M = 1e7, 6e7
-_FASTEST_DOPPLER_HZ = 1e5
+_FASTEST_HZ = 1e5
 _PHASE_STEP_M, _PHASE_DRIFT_MPS = 0.15, 0.01
-_LONGEST_ARC_S = 1800.0
+_LONGEST_ARC_S, _LONGEST_GAP_S = 1800.0, 61.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,13 +62,19 @@ class BaseCorrections:
     age_s: float
 
 
+class _Arc(NamedTuple):
+    gps_time_s: float
+    by_phase_m: float
+    level_m: float
+    length_s: float
+
+
 class SkyReader:
     """Reads one antenna's epochs in turn, following the ionosphere along each carrier arc."""
 
     def __init__(self, navigation: Navigation) -> None:
         self._navigation = navigation
-        self._arcs: dict[str, tuple[float, float, float]] = {}
-        self._gps_time_s = -math.inf
+        self._arcs: dict[str, _Arc] = {}
 
     def read(self, epoch: Epoch, issues_at_s: float | None = None) -> Sky:
         """`issues_at_s` picks the ephemerides of another time: a base must use the rover's."""
@@ -80,19 +87,15 @@ class SkyReader:
                 ephemerides.append(found)
         if not signals:
             return empty_sky(epoch.gps_time_s)
-        step_s, self._gps_time_s = epoch.gps_time_s - self._gps_time_s, epoch.gps_time_s
-        arcs_before, self._arcs = self._arcs, {}
         rows = []
         for signal in signals:
             band = signal.band
             delay_m = samples = math.nan
             if second := seconds.get(signal.satellite):
-                arc = arcs_before.get(signal.satellite)
-                delay_m, samples = self._ionosphere(signal, second, arc, step_s)
-            doppler_hz = signal.doppler_hz
-            rate_mps = -doppler_hz * WAVELENGTHS_M[band]
+                delay_m, samples = self._ionosphere(signal, second, epoch.gps_time_s)
+            doppler_hz = signal.doppler_hz if abs(signal.doppler_hz) < _FASTEST_HZ else math.nan
             rows.append((
-                signal.pseudorange_m, rate_mps if abs(doppler_hz) < _FASTEST_DOPPLER_HZ else math.nan,
+                signal.pseudorange_m, -doppler_hz * WAVELENGTHS_M[band],
                 signal.cn0_dbhz, WAVELENGTHS_M[band], _CLOCK_OF[band], delay_m, samples,
             ))  # fmt: skip
         ranges_m, rates_mps, cn0_dbhz, wavelengths_m, clocks, delays_m, counts = np.array(rows).T
@@ -114,10 +117,8 @@ class SkyReader:
             ),
         )
 
-    def _ionosphere(
-        self, first: Signal, second: Signal, arc: tuple[float, float, float] | None, step_s: float
-    ) -> tuple[float, float]:
-        """The carriers follow the delay's changes precisely, and the ranges' mean gives its level."""
+    def _ionosphere(self, first: Signal, second: Signal, gps_time_s: float) -> tuple[float, float]:
+        """The carriers follow the delay's changes, and the ranges' mean gives its level."""
         first_m, second_m = WAVELENGTHS_M[first.band], WAVELENGTHS_M[second.band]
         spread = (second_m / first_m) ** 2 - 1
         by_range_m = (second.pseudorange_m - first.pseudorange_m) / spread
@@ -125,12 +126,18 @@ class SkyReader:
         if not math.isfinite(by_phase_m):
             return by_range_m, 1.0
         level_m, length_s = by_range_m - by_phase_m, 0.0
-        if arc and 0 < step_s < _LONGEST_ARC_S and not (first.slipped or second.slipped):
-            last_phase_m, last_level_m, last_length_s = arc
-            if abs(by_phase_m - last_phase_m) < _PHASE_STEP_M + _PHASE_DRIFT_MPS * step_s:
-                length_s = min(last_length_s + step_s, _LONGEST_ARC_S)
-                level_m = last_level_m + (level_m - last_level_m) * step_s / (length_s + step_s)
-        self._arcs[first.satellite] = by_phase_m, level_m, length_s
+        arc = self._arcs.get(first.satellite)
+        if arc and not (first.slipped or second.slipped):
+            step_s = abs(gps_time_s - arc.gps_time_s)
+            is_unbroken = (
+                abs(by_phase_m - arc.by_phase_m) < _PHASE_STEP_M + _PHASE_DRIFT_MPS * step_s
+            )
+            if is_unbroken and 0 < step_s < _LONGEST_GAP_S:
+                length_s = min(arc.length_s + step_s, _LONGEST_ARC_S)
+                level_m = arc.level_m + (level_m - arc.level_m) * step_s / (length_s + step_s)
+            elif is_unbroken and not step_s:  # The same epoch again.
+                level_m, length_s = arc.level_m, arc.length_s
+        self._arcs[first.satellite] = _Arc(gps_time_s, by_phase_m, level_m, length_s)
         # Multipath renews itself about twice a minute, whatever the rate of the epochs.
         return by_phase_m + level_m, 1 + length_s / 30
 

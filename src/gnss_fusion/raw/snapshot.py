@@ -14,7 +14,7 @@ from gnss_fusion.raw.earth import Array, Place
 from gnss_fusion.raw.sighting import Sighting, sight
 from gnss_fusion.raw.sky import CLOCKS, Sky
 
-# A planar Gaussian leaves a circle of k times its larger deviation at most exp(-k^2 / 2) of the time.
+# A planar Gaussian passes k times its larger deviation at most exp(-k^2 / 2) of the time.
 FAULT_FREE_FACTOR = math.sqrt(-2 * math.log(1e-7))
 FAULTED_FACTOR = math.sqrt(-2 * math.log(1e-5))
 
