@@ -27,12 +27,17 @@ def _seconds_after_midnight(text: Any) -> int:
 
 def _date_and_time(text: Any) -> datetime:
     try:
-        moment = datetime.fromisoformat(re.sub(r"([ T])(\d:)", r"\g<1>0\2", str(text).strip()))
+        padded = re.sub(r"([ T])(\d:)", r"\g<1>0\2", str(text).strip())
+        moment = datetime.fromisoformat(padded.replace("/", "-"))
     except ValueError:
         raise ValueError(f"should be such as 2025-06-02 08:00, not {text!r:.60}") from None
     if not 1981 <= moment.year <= 2036:
         raise ValueError("should be from 1981 to 2036, where both GNSS and ROS time reach")
     return moment.replace(microsecond=0)
+
+
+def _plain_spaces(text: str) -> str:
+    return text.replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _train_number(number: str) -> str:
@@ -73,7 +78,7 @@ def _station_alone(call: Any) -> Any:
 
 
 class TrainEntry(FileModel):
-    number: Annotated[str, AfterValidator(_train_number)]
+    number: Annotated[str, AfterValidator(_plain_spaces), AfterValidator(_train_number)]
     type: str = "regional"
     ends: list[str] = Field(min_length=2, max_length=200)
     enters: TimeOfDay | None = None
@@ -89,7 +94,7 @@ class FaultEntry(FileModel):
     kind: Annotated[str, BeforeValidator(_lower_case)]
     at: TimeOfDay
     duration_s: Duration | None = None
-    target: str = ""
+    target: Annotated[str, AfterValidator(_plain_spaces)] = ""
     settings: dict[str, Any] = Field(default_factory=dict)
 
 

@@ -54,6 +54,11 @@ def test_a_number_stays_as_written_and_a_type_fills_in_from_its_class(tmp_path):
     assert train.type.braking_mps2 == STANDARD_TYPES["freight"].braking_mps2
 
 
+def test_a_no_break_space_and_a_date_with_slashes_read_as_usual(tmp_path):
+    scenario = load(tmp_path, FULL.replace("010", "RB\xa01").replace("2025-01-10", "2025/01/10"))
+    assert (scenario.trains[0].number, scenario.start_s) == ("RB 1", utc_s(10, 22, 50))
+
+
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [

@@ -11,4 +11,4 @@ trains:
     calls: [birkfeld]
 
 faults:
-  - {kind: gnss_jump, at: 08:03:00, duration_s: 20, target: RB 202, settings: {size_m: 40}}
+  - {kind: gnss_jump, at: 08:03:10, duration_s: 20, target: RB 202, settings: {size_m: 40}}
