@@ -1,4 +1,4 @@
-"""Rows a second through the table reader, beside the bare csv module: python benchmarks/tables.py"""
+"""Rows a second through the table reader, beside the bare csv module."""
 
 import csv
 import tempfile

@@ -19,7 +19,7 @@ class Unkeyer:
     def unkeyed(self, message: Any) -> Any:
         """A copy that passes a link with no keys exactly if `message` passes its receiver's."""
         header = getattr(message, "link", None)
-        if header is None or header.receiver not in self._site.keyrings:
+        if header is None:
             return message
         if header.receiver not in self._ends:
             port = cast(Port, SimpleNamespace(address=header.receiver, now=float))

@@ -52,7 +52,7 @@ def check(
 ) -> Verdict:
     """`changes` are of the form KIND.PARAMETER=VALUE, and apply to every node of the kind.
 
-    A train's figures, its braking among them, reach the nodes in a Duty; the kind `duty` sets those.
+    A train's figures, such as its braking, reach the nodes in a Duty; the kind `duty` sets those.
     """
     changed = _changed_parameters(bag, changes)
     duty_changes = changed.pop(_DUTY, {})

@@ -27,6 +27,7 @@ PREFIX = "/replay"
 _CLOCK = "/clock"
 _CLOCK_PERIOD_S = 0.02
 _DISCOVERY_S = 1.5
+_LONGEST_DISCOVERY_S = 15.0
 _MAX_DEPTH = 4096
 _PICTURES = ("visualization_msgs/",)
 _MEASUREMENTS = (
@@ -71,7 +72,7 @@ def play(bag: Bag, rate: float = 1.0, in_place: Sequence[str] = ()) -> int:
         raise InputError(bag.path, "", "has no messages that can be played")
     with _node() as node:
         publishers = {name: _publisher(node, bag, name, to) for name, to in names.items()}
-        time.sleep(_DISCOVERY_S)
+        _await_discovery(node, list(publishers.values()))
         # A second clock would move the time of whatever runs by the first.
         if node.count_publishers(_CLOCK):
             cause = "another program publishes /clock here; stop it, or set another ROS_DOMAIN_ID"
@@ -128,6 +129,17 @@ def _node() -> Iterator[Node]:
     finally:
         node.destroy_node()
         context.try_shutdown()
+
+
+def _await_discovery(node: Node, publishers: Sequence[Any]) -> None:
+    """Until nobody new has turned up for a while, so that listeners miss no first message."""
+    began_s = changed_s = time.monotonic()
+    known = None
+    while time.monotonic() < min(changed_s + _DISCOVERY_S, began_s + _LONGEST_DISCOVERY_S):
+        time.sleep(0.1)
+        found = len(node.get_node_names()), sum(it.get_subscription_count() for it in publishers)
+        if found != known:
+            known, changed_s = found, time.monotonic()
 
 
 def _publisher(node: Node, bag: Bag, name: str, played_name: str) -> Any:

@@ -9,6 +9,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from idisra_core.errors import InputError
+
 if TYPE_CHECKING:
     from idisra_core.agent import Channel
 
@@ -84,4 +86,7 @@ def _interface_file(type_name: str, suffix: str) -> Path:
         sys.prefix,
     ]
     places = [Path(prefix, "share", type_name + suffix) for prefix in prefixes]
-    return next((place for place in places if place.is_file()), places[-1])
+    for place in places:
+        if place.is_file():
+            return place
+    raise InputError(type_name + suffix, "", "is not installed, and a bag needs it")

@@ -1,5 +1,6 @@
 import math
 from datetime import UTC, datetime
+from itertools import pairwise
 
 import pytest
 from hypothesis import given
@@ -124,7 +125,7 @@ def test_positions_that_share_a_time_are_all_reported_on_request():
 @given(st.lists(st.integers(0, len(STREAM)), max_size=40))
 def test_it_does_not_matter_where_reads_end(cuts):
     edges = [0, *sorted(cuts), len(STREAM)]
-    chunks = [STREAM[start:end] for start, end in zip(edges, edges[1:], strict=False)]
+    chunks = [STREAM[start:end] for start, end in pairwise(edges)]
     assert decode(*chunks) == decode(STREAM)
 
 

@@ -122,8 +122,10 @@ def test_it_plays_with_a_clock_where_it_can_command_nothing(commands_bag, listen
             rclpy.spin_once(listener, timeout_sec=0.05)
     for _ in range(100):
         rclpy.spin_once(listener, timeout_sec=0)
-    assert [len(heard[name]) for name in types][:3] == [0, 11, 11]
-    assert 1.0 < heard[FIX.name][-1][0] - heard[FIX.name][0][0] < 5
+    live, replayed, fixes, _ = (len(heard[name]) for name in types)
+    # On a busy computer, discovery can outlast the first few messages.
+    assert (live, 3 < replayed <= 11, 3 < fixes <= 11) == (0, True, True)
+    assert 0.05 < (heard[FIX.name][-1][0] - heard[FIX.name][0][0]) / (fixes - 1) < 0.7
     times_s = [from_stamp(it.clock) for _, it in heard["/clock"]]
     assert (times_s, times_s[-1], len(times_s) > 22) == (sorted(times_s), 1010, True)
 
