@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from html import escape
 from importlib.resources import files
-from math import isnan
+from math import atan2, isnan, tau
 from pathlib import Path
 from string import Template
 
-from gnss_fusion.defects.placing import Placement
+from gnss_fusion.defects.placing import Placement, Spot
 from gnss_fusion.defects.table import Placed
 from gnss_fusion.track.frame import LocalFrame, line_frame
 from idisra_core.line.model import Line
@@ -16,6 +16,7 @@ from idisra_core.output import atomic_text
 
 _MARGIN_M = 100.0
 _SURROUNDINGS_M = 5000.0
+_COMPASS = ("North", "East", "South", "West")
 _REMARKS = {
     Placement.LOCATED: "",
     Placement.COASTING: "No satellite fix here",
@@ -105,12 +106,8 @@ def _card(findings: list[Placed], headings: Sequence[str], line: Line) -> str:
     name = line.tracks[spot.track].name
     track = escape(f"{name} ({spot.track})" if name else spot.track)
     kilometre = "" if isnan(spot.kilometre) else f"km {spot.kilometre:.3f}, "
-    rail = next(
-        (each.spot.rail for each in findings if each.spot.track == spot.track and each.spot.rail),
-        "",
-    )
-    facing = "offsets" if isnan(spot.kilometre) else "kilometres"
-    side = f"<b>{rail.capitalize()} rail</b>, facing greater {facing}<br>" if rail else ""
+    sided = (it.spot for it in findings if it.spot.track == spot.track and it.spot.rail)
+    side = next(map(_side, sided), "")
     place = f"{spot.lat:.6f},{spot.lon:.6f}"
     return (
         f'<article class="{spot.placement}" data-defect="{number}" tabindex="0">'
@@ -119,6 +116,13 @@ def _card(findings: list[Placed], headings: Sequence[str], line: Line) -> str:
         f'<a href="geo:{place}">{place.replace(",", ", ")}</a></p>'
         f"{_remark(spot.placement)}{_rows(findings, headings)}</article>"
     )
+
+
+def _side(spot: Spot) -> str:
+    """On the ground, a compass tells the rails apart sooner than the line's own direction."""
+    compass = _COMPASS[round(atan2(*spot.toward_rail) / tau * len(_COMPASS)) % len(_COMPASS)]
+    facing = "offsets" if isnan(spot.kilometre) else "kilometres"
+    return f"<b>{compass} rail</b>: {spot.rail}, facing greater {facing}<br>"
 
 
 def _unplaced_card(placed: Placed, headings: Sequence[str]) -> str:

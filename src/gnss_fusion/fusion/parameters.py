@@ -19,43 +19,51 @@ MapError = Annotated[
 
 class FusionParameters(Parameters):
     antenna_behind_front_m: float = Field(
-        0.0, ge=0.0, le=2000.0, description="The lever arm: from the front back to the antenna."
+        default=0.0,
+        ge=0.0,
+        le=2000.0,
+        description="The lever arm: from the front back to the antenna.",
     )
     wheel_tolerance: float = Field(
-        0.015, gt=0.0, le=0.2, description="The most that the wheel's scale is off, as a share."
+        default=0.015,
+        gt=0.0,
+        le=0.2,
+        description="The most that the wheel's scale is off, as a share.",
     )
     wheel_slip: float = Field(
-        0.02,
+        default=0.02,
         ge=0.0,
         le=0.5,
         description="The most that the wheel slips on average under traction or braking.",
     )
     map_error_m: MapError = MAP_ERROR_M
     longest_fault_s: float = Field(
-        60.0,
+        default=60.0,
         ge=1.0,
         le=3600.0,
         description="The bound covers a GNSS fault of any size and shape that lasts this long.",
     )
     bound_sigmas: float = Field(
-        5.33,
+        default=5.33,
         ge=1.0,
         le=10.0,
         description="Standard deviations of a healthy fix in the bound. 5.33 is a risk of 1e-7.",
     )
     use_pseudoranges: bool = Field(
-        False, description="Solve the receiver's raw measurements, and leave its own fixes aside."
+        default=False,
+        description="Solve the receiver's raw measurements, and leave its own fixes aside.",
     )
     base_ecef_m: tuple[float, ...] = Field(
-        (), description="For DGPS from raw measurements: X, Y and Z of the base station's antenna."
+        default=(),
+        description="For DGPS from raw measurements: X, Y and Z of the base station's antenna.",
     )
     base_namespace: str = Field(
-        "/base",
+        default="/base",
         pattern="^(/[A-Za-z][A-Za-z0-9_]*)+$",
         description="The namespace of the base station's receiver node.",
     )
     publish_odometry: bool = Field(
-        True, description="Also publish nav_msgs/Odometry in the line's map frame."
+        default=True, description="Also publish nav_msgs/Odometry in the line's map frame."
     )
 
     @field_validator("base_ecef_m")

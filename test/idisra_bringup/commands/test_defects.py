@@ -85,6 +85,7 @@ def test_the_page_works_in_a_browser_with_nothing_else_loaded(defects):
         page.on("pageerror", lambda error: faults.append(error.message))
         page.goto(url)
         assert "2 defects from 5 findings; 2 could not be placed" in page.inner_text("header")
+        assert "North rail: left" in page.inner_text('article[data-defect="1"]')
         assert MARKUP in page.inner_text('article[data-defect="2"]')
         page.click('.marker[data-defect="2"] .pin')
         assert page.get_attribute("article.chosen", "data-defect") == "2"
