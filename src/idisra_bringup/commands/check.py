@@ -1,5 +1,6 @@
 """`idisra check`."""
 
+import re
 import textwrap
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 _WIDTH = 100
 _FIRST_FEW = 12
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def command(
@@ -68,7 +70,7 @@ def _summary(setup: "Setup") -> list[str]:
     right_way = [route for route in layout.routes.values() if not route.wrong_way]
     track_km = sum(track.length_m for track in line.tracks.values()) / 1000
     counts: dict[str, dict[str, object]] = {
-        f"Line {line.name!r}": {
+        f"Line {line.name}": {
             "track": f"{track_km:.1f} km",
             "points": len(layout.point_sections),
             "signals": len(line.signals),
@@ -93,4 +95,4 @@ def _summary(setup: "Setup") -> list[str]:
 def _say(*rows: str, err: bool = False) -> None:
     """Names come from users' files, so they must not be able to steer the terminal."""
     for row in rows:
-        typer.echo(row if row.isprintable() else ascii(row)[1:-1], err=err)
+        typer.echo(_CONTROLS.sub(" ", row), err=err)

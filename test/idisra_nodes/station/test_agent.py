@@ -3,9 +3,10 @@ import math
 import pytest
 
 import lines
-from idisra.msg import Diversion, TrackAgreement, TrackRequest
+from idisra.msg import Diversion, Order, PathOffer, PathRequest, TrackAgreement, TrackRequest
 from idisra_nodes.station.policy import Choice
 from stations import Stations
+from trackside import Trackside
 
 EAST = "out.end"
 
@@ -55,6 +56,28 @@ def test_a_train_waits_for_its_platform_rather_than_take_one_that_is_too_short()
     stations.occupy("one")
     assert stations.ask(1, "go", EAST, calls=["b"]).routes[0] == "go>one"
     assert stations.ask(2, "go", EAST, calls=["b"], length_m=120.0).routes[0] == "go>two"
+
+
+def test_a_call_that_comes_before_the_signal_is_left_out():
+    stations = Stations(lines.single_track(2))
+    offer = stations.ask(1, "main1_up", "line2.end", calls=["s1", "s2"])
+    assert "main2" in stations.tracks(offer)
+
+
+def test_a_closure_at_a_real_signal_sends_trains_to_the_other_platform():
+    line = two_stations()
+    trackside = Trackside(line)
+    for station in line.stations.values():
+        trackside.add("station", station.address)
+    trackside.add("junction", "/j")
+    offers = trackside.inbox("/trains/unit_1", PathOffer)
+    section = trackside.layout.routes["go>one"].sections[-1].section
+    for order, route in ((Order.CLOSE_SECTION, "go>two"), (Order.OPEN_SECTION, "go>one")):
+        assert trackside.order(trackside.owner(section), order, subject=section).accepted
+        trackside.advance(40)
+        request = PathRequest(from_signal="go", destination=EAST, length_m=200.0)
+        trackside.send("/trains/unit_1", "/j/a", request)
+        assert offers[-1].routes[0] == route
 
 
 def test_a_station_decides_alone_when_the_next_is_silent():
@@ -119,7 +142,7 @@ def test_another_policy_can_hold_a_train():
 
 @pytest.mark.parametrize(
     "fields",
-    [{"length_m": math.nan}, {"from_signal": "?"}, {"from_signal": "one"}, {"calls": ["?"]}],
+    [{"length_m": math.nan}, {"from_signal": "?"}, {"from_signal": "one"}],
 )
 def test_a_bad_request_gets_no_offer(fields):
     stations = Stations(two_stations())
