@@ -9,3 +9,5 @@ string[] occupied
 # Every point of the owner, each with the index of the path that is detected.
 string[] points
 int8[] positions
+# The mains have failed, and the cabinet runs on its battery.
+bool on_battery

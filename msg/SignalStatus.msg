@@ -12,3 +12,14 @@ string[] points
 int8[] positions
 # It has just started, or cannot hear its hardware, and permits nothing.
 bool restrictive
+# Its partner works its track for it.
+bool bridged
+# Of the closed sections, those that only an operator may reopen.
+string[] damaged
+string[] disabled_points
+# Speed limits on its sections, each with the lowest speed that holds there.
+string[] limited
+float64[] limits_mps
+# It sets only the routes that it is asked for.
+bool held
+Alarm[] alarms

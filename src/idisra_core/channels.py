@@ -19,6 +19,8 @@ PASSAGE = Channel("field/passage", msg.Passage, key="element")
 BARRIER_COMMAND = Channel("field/barrier_command", msg.BarrierCommand, key="element")
 BARRIER_STATE = Channel("field/barrier_state", msg.BarrierState, key="element")
 SENSOR_READING = Channel("field/sensor_reading", msg.SensorReading, key="element")
+RAIL_PROBE = Channel("field/rail_probe", msg.RailProbe, key="element")
+RAIL_ECHO = Channel("field/rail_echo", msg.RailEcho, key="element")
 SIGNAL_STATUS = Channel("signal_status", msg.SignalStatus, key="element")
 
 # In TRAINS, keyed by the unit's address.

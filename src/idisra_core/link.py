@@ -4,18 +4,17 @@ A message travels on a topic of its receiver's area, so the nested address route
 drops what fails a check and never repeats anything: each protocol above it repeats its own state.
 """
 
-import marshal
 import re
 from collections import Counter
 from collections.abc import Callable
+from copy import copy
 from functools import cache
 from hashlib import blake2b
 from hmac import compare_digest
-from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Protocol
 
 from idisra.msg import LinkHeader
-
+from idisra_core._canonical import encoder
 from idisra_core.agent import Channel, MessageT, Port
 from idisra_core.channels import area_of
 
@@ -25,12 +24,20 @@ if TYPE_CHECKING:
 MAX_AGE_S = 5.0
 """Covers the transport's delay and the difference between two nodes' clocks."""
 
+_STAND_IN = ":stand_in"
+_TRY_BOTH_AFTER_S = 3.0
+
 
 class Keyring(Protocol):
     """One node's keys."""
 
     def key_with(self, peer: str) -> bytes | None:
         """The key that only this node and `peer` hold, or None for a stranger."""
+
+
+def stand_in_of(signal: str) -> str:
+    """The address, with keys of its own, under which a partner works a failed signal's track."""
+    return signal + _STAND_IN
 
 
 @cache
@@ -40,52 +47,82 @@ def link_channel(message_type: type[MessageT]) -> Channel[MessageT]:
 
 
 class Link:
-    """One node's end of the safe link. A message type for it has a `LinkHeader link` field."""
+    """One node's end of the safe link. A message type for it has a `LinkHeader link` field.
 
-    def __init__(self, port: Port, site: "Site") -> None:
+    On a site with no keys at all, as in virtual time, the code is a checksum only. On a site with
+    keys, a node that has none of its own hears and is heard by no one.
+    """
+
+    def __init__(self, port: Port, site: "Site", address: str | None = None) -> None:
         self._port = port
+        self._now = port.now
+        self._address = address or port.address
         self._digest = site.line.digest.encode()
-        self._keyring = site.keyrings.get(port.address)
+        self._keyrings = site.keyrings
+        self._signals = site.layout.sections_of
         self._epoch = round(port.now() * 1e6)
         self._sequence = 0
         self._publishers: dict[tuple[type, str], Callable[[Any], None]] = {}
         self._latest: dict[tuple[type, str], tuple[int, int]] = {}
         self._hashers: dict[str, blake2b] = {}
+        self._bridged: set[str] = set()
+        self._unanswered_s: dict[str, float] = {}
         self.refused: Counter[str] = Counter()
 
     def send(self, receiver: str, message: Any) -> None:
-        """Fill in the header and publish. Make a new message for each receiver."""
+        """Send a new message. A signal is reached through whoever last spoke for it, and once it
+        is silent, both in person and through its stand-in."""
+        if receiver in self._signals:
+            now_s = self._now()
+            bridged = receiver in self._bridged
+            if now_s - self._unanswered_s.setdefault(receiver, now_s) > _TRY_BOTH_AFTER_S:
+                self.send_exactly(stand_in_of(receiver), _with_own_header(message))
+            elif bridged:
+                receiver = stand_in_of(receiver)
+        self.send_exactly(receiver, message)
+
+    def send_exactly(self, receiver: str, message: Any) -> None:
+        """Send a new message to this very address, and never to a stand-in."""
         self._sequence += 1
         header: LinkHeader = message.link
-        header.sender = self._port.address
+        header.sender = self._address
         header.receiver = receiver
         header.epoch = self._epoch
         header.sequence = self._sequence
-        header.sent_s = self._port.now()
+        header.sent_s = self._now()
         header.mac = self._mac(receiver, message) or ""
         way = (type(message), receiver)
-        if way not in self._publishers:
-            self._publishers[way] = self._port.publisher(link_channel(way[0]), area_of(receiver))
-        self._publishers[way](message)
+        if not (publish := self._publishers.get(way)):
+            publish = self._port.publisher(link_channel(way[0]), area_of(receiver))
+            self._publishers[way] = publish
+        publish(message)
 
     def receive(self, message_type: type[MessageT], handler: Callable[[MessageT], None]) -> None:
         """Pass on the messages of a type that are for this node and pass every check."""
 
-        def check(message: MessageT) -> None:
+        def check(message: Any) -> None:
             if threat := self._threat(message):
                 self.refused[threat] += 1
+                return
+            sender = message.link.sender
+            if sender.endswith(_STAND_IN):
+                message = _with_own_header(message)
+                sender = message.link.sender = sender.removesuffix(_STAND_IN)
+                self._bridged.add(sender)
             else:
-                handler(message)
+                self._bridged.discard(sender)
+            self._unanswered_s.pop(sender, None)
+            handler(message)
 
-        address = self._port.address
-        self._port.subscribe(link_channel(message_type), area_of(address), check, key=address)
+        channel = link_channel(message_type)
+        self._port.subscribe(channel, area_of(self._address), check, key=self._address)
 
     def _threat(self, message: Any) -> str:
         header: LinkHeader = message.link
         mac = self._mac(header.sender, message)
-        if mac is None or not compare_digest(mac.encode(), header.mac.encode()):
+        if mac is None or not header.mac.isascii() or not compare_digest(mac, header.mac):
             return "not authentic"
-        if not abs(self._port.now() - header.sent_s) <= MAX_AGE_S:
+        if not abs(self._now() - header.sent_s) <= MAX_AGE_S:
             return "too old"
         way, order = (type(message), header.sender), (header.epoch, header.sequence)
         if order <= self._latest.get(way, (0, 0)):
@@ -94,27 +131,20 @@ class Link:
         return ""
 
     def _mac(self, peer: str, message: Any) -> str | None:
-        if peer not in self._hashers:
-            key = self._keyring.key_with(peer) if self._keyring else b""
+        if not (keyed := self._hashers.get(peer)):
+            key: bytes | None = b""
+            if self._keyrings:
+                keyring = self._keyrings.get(self._address)
+                key = keyring.key_with(peer) if keyring else None
             if key is None:
                 return None
-            self._hashers[peer] = blake2b(self._digest, key=key, digest_size=16)
-        hasher = self._hashers[peer].copy()
-        hasher.update(type(message).__name__.encode())
-        hasher.update(marshal.dumps(_values(type(message))(message), 2))
+            keyed = self._hashers[peer] = blake2b(self._digest, key=key, digest_size=16)
+        hasher = keyed.copy()
+        hasher.update(encoder(type(message))(message))
         return hasher.hexdigest()
 
 
-@cache
-def _values(message_type: Any) -> Callable[[Any], Any]:
-    def paths(sample: Any, prefix: str) -> list[str]:
-        found = []
-        for name in sample.get_fields_and_field_types():
-            value = getattr(sample, name)
-            if hasattr(value, "get_fields_and_field_types"):
-                found += paths(value, f"{prefix}_{name}.")
-            elif f"{prefix}{name}" != "_link.mac":
-                found.append(f"{prefix}_{name}")
-        return found
-
-    return attrgetter(*paths(message_type(), ""))
+def _with_own_header(message: Any) -> Any:
+    twin = copy(message)
+    twin.link = copy(message.link)
+    return twin

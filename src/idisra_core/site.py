@@ -32,3 +32,6 @@ class Site:
     to hear of trains. Only a simulation knows one."""
     keyrings: Mapping[str, "Keyring"] = field(default_factory=dict)
     """The keys of the nodes on this computer, by address."""
+
+    def is_empty_at(self, time_s: float) -> bool:
+        return self.empty_until_s is not None and time_s <= self.empty_until_s

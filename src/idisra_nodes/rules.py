@@ -10,3 +10,9 @@ OVERLAP_M = 50.0
 """A signal has no overlap while the last train's rear is nearer than this beyond it."""
 
 ON_SIGHT_MPS = 20 / 3.6
+
+LEASE_S = 30.0
+"""A signal may work its track for this long after a probe that its partner or station answered."""
+
+LEASE_GAP_S = 15.0
+"""Between the end of one party's lease and the start of another's, for clocks that jump."""
