@@ -37,6 +37,7 @@ from idisra_nodes.protection.supervision import (
 
 _REPEAT_S = 0.9
 """Outputs are repeated on the first cycle after this long, which makes it once a second."""
+_ISOLATED = "isolated"
 _EVENTS = {SERVICE_BRAKE: "service_brake", EMERGENCY_BRAKE: "emergency_brake", TRIPPED: "tripped"}
 
 
@@ -112,7 +113,7 @@ class ProtectionAgent(Agent):
 
     def health(self) -> Health:
         if self._vehicle.protection_isolated:
-            return Health(Level.ERROR, "isolated")
+            return Health(Level.ERROR, _ISOLATED)
         if self._state >= SERVICE_BRAKE:
             return Health(Level.WARN, f"braking: {self._reason}")
         return Health()
@@ -198,7 +199,7 @@ class ProtectionAgent(Agent):
             lever = -1.0
 
         state, reason = self._decide(now_s, desk, lever, authority, located, standing)
-        if state >= SERVICE_BRAKE or (state == STANDBY and reason != "isolated"):
+        if state >= SERVICE_BRAKE or (state == STANDBY and reason != _ISOLATED):
             lever = -1.0
         elif state == WARNING:
             lever = min(lever, 0.0)
@@ -251,7 +252,7 @@ class ProtectionAgent(Agent):
             demand = self._demand(now_s, lever, fix, authority, located)
         if now_s <= self._vehicle_until_s and (vehicle.protection_isolated or not vehicle.on_line):
             self._interventions = Interventions(self._parameters.acknowledge_s)
-            return STANDBY, "isolated" if vehicle.on_line else "off the line"
+            return STANDBY, _ISOLATED if vehicle.on_line else "off the line"
 
         if located and fix and self._roll_away.update(fix, lever):
             demand = (TRIPPED, "rolling away")
@@ -274,7 +275,7 @@ class ProtectionAgent(Agent):
         self, now_s: float, lever: float, fix: Fix, authority: Authority, located: bool
     ) -> tuple[int, str]:
         if not located:
-            delay_s = self._blind_from_s - fix.time_s + authority.train.service_build_up_s
+            delay_s = max(self._blind_from_s - fix.time_s + authority.train.service_build_up_s, 0.0)
             at_rest = fix.standing and not self._gain_mps
             if at_rest or service_brake_is_enough(fix, delay_s, self._gain_mps, authority):
                 return NORMAL, ""
