@@ -142,6 +142,13 @@ def test_an_editors_file_with_new_and_deleted_objects(read):
     assert set(line.tracks) == {"-5"}
 
 
+def test_tracks_that_cross_with_no_node_are_reported(read):
+    nodes = {1: (-400, 0), 2: (400, 0), 3: (0, -400), 4: (0, 400)}
+    line, told = read(osm(nodes, {10: ([1, 2],), 11: ([3, 4],)}))
+    assert not line.connections
+    assert "on different levels: 10 x 11" in told
+
+
 def test_a_ring_gets_signals_both_ways(read):
     angles = {n: n * math.tau / 36 for n in range(1, 37)}
     nodes = {n: (300 * math.cos(a), 300 * math.sin(a)) for n, a in angles.items()}

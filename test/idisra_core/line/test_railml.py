@@ -133,3 +133,63 @@ def test_public_files_keep_their_lengths(shared_data, name):
     declared_m = re.findall(r'<trackEnd [^>]*\bpos="([\d.]+)"', path.read_text("utf-8"))
     total_m = sum(track.length_m for track in load_line(path).tracks.values())
     assert total_m == pytest.approx(sum(map(float, declared_m)), abs=0.1)
+
+
+def tracks(*rows):
+    """Each row is an id, a length, the references at its two ends, and any switches."""
+
+    def end(tag, id, position_m, ref):
+        link = f'<connection id="{id}" ref="{ref}"/>' if ref else "<openEnd/>"
+        return f'<{tag} pos="{position_m}">{link}</{tag}>'
+
+    body = "".join(
+        f'<track id="{id}"><trackTopology>{end("trackBegin", f"{id}0", 0, begin)}'
+        f"{end('trackEnd', f'{id}1', length_m, finish)}<connections>{''.join(switches)}"
+        "</connections></trackTopology></track>"
+        for id, length_m, begin, finish, *switches in rows
+    )
+    return f"<railml><infrastructure><tracks>{body}</tracks></infrastructure></railml>"
+
+
+def switch(id, position_m, *branches, tag="switch", kind=""):
+    links = "".join(
+        f'<connection ref="{ref}" orientation="{way}" course="left"/>' for ref, way in branches
+    )
+    return f'<{tag} id="{id}" pos="{position_m}" type="{kind}">{links}</{tag}>'
+
+
+@pytest.mark.parametrize(
+    ("kind", "again", "curves"),
+    [
+        ("simpleCrossing", [], set()),
+        ("simpleSwitchCrossing", [("c0", "outgoing")], {("a_1", "c")}),
+        ("doubleSwitchCrossing", [("c0", "outgoing")], {("a_1", "c"), ("b", "a_2")}),
+    ],
+)
+def test_crossings(read, kind, again, curves):
+    branches = [("b1", "incoming"), ("c0", "outgoing"), *again]
+    crossing = switch("x", 400, *branches, tag="crossing", kind=kind)
+    line = read(tracks(("a", 800, "", "", crossing), ("b", 300, "", "x"), ("c", 300, "x", "")))
+    paths = {(a.track, b.track) for a, b in line.connections["x"].paths}
+    assert paths == {("a_1", "a_2"), ("b", "c")} | curves
+
+
+def test_a_switch_at_a_joint_takes_its_place(read):
+    fork = switch("w", 500, ("c0", "outgoing"))
+    line = read(tracks(("a", 500, "", "b0", fork), ("b", 300, "a1", ""), ("c", 300, "w", "")))
+    assert set(line.connections) == {"w"}
+    assert [move.track for move in line.moves(End("a", UP))] == ["b", "c"]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [("a", 900, "", "b0", switch("w", 500, ("b1", "outgoing"))), ("b", 1500, "a1", "w")],
+        [("a", 1200, "b1", "b0"), ("b", 1200, "a1", "a0")],
+        [("a", 2400, "a1", "a0")],
+    ],
+    ids=["balloon", "ring", "ring of one"],
+)
+def test_track_that_comes_back_on_itself_keeps_its_length(read, rows):
+    line = read(tracks(*rows))
+    assert sum(track.length_m for track in line.tracks.values()) == pytest.approx(2400, abs=0.1)

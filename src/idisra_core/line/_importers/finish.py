@@ -25,6 +25,8 @@ _PLAIN_TEXT = re.compile(r"(?!null$)\w([\w. -]*\w)?")
 
 def finish(draft: Draft, name: str) -> str:
     stretches = Stretches(draft)
+    for a, b in stretches.unconnected_crossings():
+        draft.assume("Tracks cross with no connection; they are on different levels", f"{a} x {b}")
     gaps.fill_speeds(draft, stretches)
     gaps.limit_turnouts(draft)
     gaps.fill_directions(draft, stretches)

@@ -32,6 +32,7 @@ class Branch(NamedTuple):
 class Plan:
     lengths_m: dict[str, float] = field(default_factory=dict)
     paths: list[TrackPath] = field(default_factory=list)
+    """Each pair of ends that face each other at a point, whether or not a train can pass."""
     through: list[TrackPath] = field(default_factory=list)
     """The paths that are drawn straight."""
     branches: list[Branch] = field(default_factory=list)

@@ -70,7 +70,6 @@ class Topology:
         for track in self.tracks:
             for direction in (DOWN, UP):
                 self._add_end(track, direction)
-        self.plan.paths = [path for c in draft.connections.values() for path in c.paths]
 
     def _joined(self, track: SourceTrack, direction: int) -> tuple[SourceTrack, int] | None:
         """The track end that this one is joined to."""
@@ -158,6 +157,7 @@ class Topology:
             along = -host.direction * host_side
             drawn.append(Branch(leg, host, course * toward * along))
         paths = [(a, b) for a in legs[DOWN] for b in legs[UP]]
+        self.plan.paths += paths
         if switch.tag == "crossing" and len(paths) == 4:
             paths = self._crossing_paths(switch, paths, [leg for _, leg, _ in branches])
         elif len(paths) == 2 and _is_normally_diverging(switch):
@@ -195,6 +195,7 @@ class Topology:
             return
         if joined and (other := joined[0].end(joined[1])) not in self._used:
             self._used |= {end, other}
+            self.plan.paths.append((end, other))
             self.plan.through.append((end, other))
             self._draft.connect(element.get("id") or str(end).replace(".", "_"), [(end, other)])
         elif element.child("bufferStop"):

@@ -65,6 +65,9 @@ class Stretches:
         for id in draft.tracks:
             if id not in self._homes:
                 self._add_stretch(id)
+        origin = next(iter(draft.tracks.values())).points[0]
+        self._shapes = np.array([self._shape(stretch, origin) for stretch in self.all])
+        self._tree = shapely.STRtree(self._shapes)
         self._measure_fouling()
 
     def locate(self, place: Place) -> tuple[Stretch, float, int]:
@@ -77,6 +80,16 @@ class Stretches:
         """The stretch that has this end, and the direction that leads away from it."""
         stretch, _, direction = self.locate(Place(end.track, 0.0))
         return stretch, -end.direction * direction
+
+    def unconnected_crossings(self) -> Iterator[tuple[str, str]]:
+        """The pairs of tracks that pass over each other, away from any turnout."""
+        for a, b in self._tree.query(self._shapes, "crosses").T.tolist():
+            meetings = self._shapes[a].intersection(self._shapes[b]) if a < b else None
+            for point in map(shapely.Point, shapely.get_coordinates(meetings)):
+                at = [(self.all[n], self._shapes[n].project(point)) for n in (a, b)]
+                if all(s.foul_m[DOWN] < m < s.length_m - s.foul_m[UP] for s, m in at):
+                    first, second = (stretch.place(m)[0].track for stretch, m in at)
+                    yield first, second
 
     def _add_stretch(self, seed: str) -> None:
         first = End(seed, DOWN)
@@ -97,9 +110,7 @@ class Stretches:
 
     def _measure_fouling(self) -> None:
         """Step away from each end until no other stretch is within the fouling distance."""
-        origin = next(iter(self._draft.tracks.values())).points[0]
-        shapes = np.array([self._shape(stretch, origin) for stretch in self.all])
-        tree = shapely.STRtree(shapes)
+        shapes, tree = self._shapes, self._tree
         for direction in (UP, DOWN):
             foul = np.arange(len(shapes))
             for distance_m in np.arange(0.0, _MAX_FOULING_M, _FOULING_STEP_M).tolist():
