@@ -15,7 +15,7 @@ from gnss_fusion.attitude.logs import orient_logs
 from rtklib_peer import rnx2rtkp
 from simulated_survey import compare_with_averaging
 
-MOVING_BASE = ["-p", "4", "-f", "1", "-sys", "G", "-a"]
+MOVING_BASE = ["-p", "4", "-a"]
 
 
 def real_antennas(folder):
@@ -27,10 +27,12 @@ def real_antennas(folder):
     for name, lengths_m in (("ours", ()), ("ours, given the length", (0.99,))):
         found = orient_logs([base, rover], [nav], lengths_m)
         print_row(name, [(one.heading_deg, one.baseline_m) for one in found if one.is_valid], found)
-    if rows := rnx2rtkp([*MOVING_BASE, rover, base, nav]):
+    for name, bands, systems in (("GPS L1", 1, "G"), ("four systems, two bands", 2, "GEJC")):
+        if not (rows := rnx2rtkp([*MOVING_BASE, "-f", bands, rover, base, nav], systems)):
+            return
         east, north, up = np.array([row[1:4] for row in rows if row[4] == 1]).T
         fixed = np.degrees(np.arctan2(east, north)) % 360, np.sqrt(east**2 + north**2 + up**2)
-        print_row("RTKLIB, moving base, GPS L1", np.array(fixed).T, rows)
+        print_row(f"RTKLIB, moving base, {name}", np.array(fixed).T, rows)
 
 
 def print_row(name, solved, epochs):

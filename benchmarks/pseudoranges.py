@@ -54,9 +54,9 @@ def public_data(data):
 def rtklib_rms(data_set, arguments):
     base = [data_set.options["base"]] if "base" in data_set.options else []
     cells = []
-    for systems in ("G", "G,E,J"):
+    for systems in ("G", "GEJ"):
         files = [data_set.log, *base, *data_set.options["nav"]]
-        if rows := rnx2rtkp([*arguments, "-sys", systems, *files]):
+        if rows := rnx2rtkp([*arguments, *files], systems):
             errors_m = [data_set.error_m(*row[:4]) for row in rows]
             cells.append(f"{np.sqrt(np.nanmean(np.square(errors_m))):.2f} m")
     return " / ".join(dict.fromkeys(cells))

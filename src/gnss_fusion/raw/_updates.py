@@ -17,11 +17,12 @@ _CLOCK_STEP_M = 300.0
 
 # Huber's scores, beyond which a measurement pulls no harder. A reflection only adds to a range.
 _LONG_SCORE, _SHORT_SCORE, _RATE_SCORE = 1.5, 6.0, 3.0
-_REWEIGHTINGS = 3
+_REWEIGHTINGS, _SETTLED_RATIO = 3, 1.2
 _RATE_MPS = 0.08
 _REFLECTION_M2 = 2.0
 _WEAK_SIGNAL_DISTRUST = 3.0
 _FRESH_ERROR_S = 2.0
+_PASSING_SHARE = 0.1  # The rest of a range's open-sky error lasts, so smoothing it only adds lag.
 
 
 def follow_clock_step(mean: Array, covariance: Array, seen: Sighting) -> tuple[Array, Array]:
@@ -52,11 +53,13 @@ def apply_ranges(
     """
     design, innovations = _range_model(mean, seen)
     harshness = math.sqrt(roughness)
-    variances = seen.variances_m2 + _REFLECTION_M2 * (harshness - 1) * seen.weakness
-    deviations = np.sqrt(variances)
+    reflections_m2 = _REFLECTION_M2 * (harshness - 1) * seen.weakness
+    deviations = np.sqrt(seen.variances_m2 + reflections_m2)
     distrust = seen.weakness ** (_WEAK_SIGNAL_DISTRUST * (1 - 1 / harshness))
     # Epochs that come faster than their errors change do not bring more knowledge.
-    noise = variances * max(1.0, _FRESH_ERROR_S / max(step_s, 0.01))
+    noise = (_PASSING_SHARE * seen.variances_m2 + reflections_m2) * max(
+        1.0, _FRESH_ERROR_S / max(step_s, 0.01)
+    )
     limits = (_LONG_SCORE / distrust * deviations, -_SHORT_SCORE * deviations)
     design, rows = design[kept], np.array((innovations, noise, *limits))[:, kept]
     if (rated := kept & np.isfinite(seen.rate_residuals_mps)).any():
@@ -69,14 +72,16 @@ def apply_ranges(
         design = np.concatenate((design, rate_design[rated]))
         rows = np.concatenate((rows, rate_rows[:, rated]), axis=1)
     innovations, plain_noise, highest, lowest = rows
-    spread, noise = design @ covariance @ design.T, plain_noise
+    noise = plain_noise
+    gain = _gain(covariance, design, noise)
     for _ in range(_REWEIGHTINGS):
-        misfits = noise * np.linalg.solve(spread + np.diag(noise), innovations)
-        excess = np.maximum(misfits / highest, misfits / lowest)
-        if excess.max() < 1:
+        misfits = innovations - design @ (gain @ innovations)
+        needed = plain_noise * np.maximum(np.maximum(misfits / highest, misfits / lowest), 1)
+        if (needed / noise).max() < _SETTLED_RATIO:
             break
-        noise = plain_noise * np.maximum(excess, 1)
-    return _corrected(mean, covariance, design, innovations, noise)
+        noise = needed
+        gain = _gain(covariance, design, noise)
+    return _corrected(mean, covariance, design, innovations, noise, gain)
 
 
 def wheel_slip_mps(mean: Array, covariance: Array, wheel: tuple[float, Array]) -> float:
@@ -115,7 +120,8 @@ def _hold_wheel_scale(mean: Array, covariance: Array) -> tuple[Array, Array]:
         return mean, covariance
     design = np.zeros((1, _motion.SIZE))
     design[0, _motion.FORWARD] = forward / scale
-    return _corrected(mean, covariance, design, np.array([1 - scale]), np.array([noise]))
+    gain = _gain(covariance, design, np.array([noise]))
+    return _corrected(mean, covariance, design, np.array([1 - scale]), np.array([noise]), gain)
 
 
 def _wheel_model(mean: Array, speed_mps: float, swing_mps: Array) -> tuple[Array, Array]:
@@ -149,9 +155,8 @@ def _corrected(
     design: Array,
     innovations: Array,
     noise: Array,
-    gain: Array | None = None,
+    gain: Array,
 ) -> tuple[Array, Array]:
-    gain = _gain(covariance, design, noise) if gain is None else gain
     # Joseph's form stays positive when a start or an outage leaves variances of every size.
     remainder = _motion.IDENTITY - gain @ design
     return mean + gain @ innovations, remainder @ covariance @ remainder.T + gain * noise @ gain.T

@@ -158,7 +158,7 @@ def _read_version(lines: Lines, kind: str) -> float:
     line = next((line for line in lines if line.strip()), "")
     if "CRINEX" in line:
         raise lines.error("this is compact (Hatanaka) RINEX; expand it with crx2rnx")
-    if _label(line) != FIRST_LABEL:
+    if not _label(line).endswith(FIRST_LABEL):
         raise lines.error(f"not a RINEX file: it does not start with {FIRST_LABEL}")
     version = lines.real(line[:9])
     if line[20] != kind:

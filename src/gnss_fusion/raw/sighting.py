@@ -18,7 +18,7 @@ _NOMINAL_CN0_DBHZ = 45.0
 
 # Standard deviations of the parts of a range's error.
 # Orbits and clocks. GLONASS adds a receiver delay for each channel, and SBAS ranges are coarse.
-_BROADCAST_M = np.array([2.0 if band[0] in "RS" else 0.6 for band in CLOCKS])
+_BROADCAST_M = np.array([2.0 if band[0] in "RS" else 0.5 for band in CLOCKS])
 _ZENITH_MULTIPATH_M = 0.3
 _NOMINAL_TRACKING_M = 0.3
 _IONOSPHERE_SHARE = 0.2
