@@ -94,17 +94,13 @@ class LegTraffic:
         self.wrong_ways += any(route.wrong_way for route in leg)
         train.place, train.wanted, train.behind = leg[-1].exit, (), [*train.behind, *leg]
         train.sections, train.points = set(), set()
-        if not isinstance(train.place, End):
-            self._hold(train, reversed(train.behind), train.length_m + STANDING_MARGIN_M - 0.1)
-            return
-        train.ends.pop(0)
-        train.behind = []
+        self._hold(train, reversed(train.behind), train.length_m + STANDING_MARGIN_M - 0.1)
+        if isinstance(train.place, End):
+            train.ends.pop(0)
+            train.behind = []
         if not train.ends:
             self.trains.remove(train)
             self.arrived += 1
-            return
-        train.wanted = self._leg(train, wrong_way=False)
-        self._hold(train, train.wanted[:1], train.wanted[0].length_m)
 
     def _hold(self, train, routes, back_m):
         for route in routes:

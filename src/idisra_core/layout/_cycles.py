@@ -37,6 +37,11 @@ def fewest_in_a_cycle(
         for route in leaving[end]:
             for use in route.sections:
                 holders[use.section].add(end)
+        # It stands within its first route, but may have come in over other track.
+        room_m = min((route.length_m for route in leaving[end]), default=0.0) - STANDING_MARGIN_M
+        for route in arriving[end]:
+            for section in _held(arriving, route, min(length_m, room_m)):
+                holders[section].add(end)
         wants[end] = _wanted(leaving, end, length_m)
     waits_for = {
         place: {other for section in sections for other in holders[section]} - {place}

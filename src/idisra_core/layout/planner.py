@@ -81,8 +81,6 @@ _TABLES: WeakKeyDictionary[Layout, _Tables] = WeakKeyDictionary()
 class Planner:
     """Cheap to make: all planners of one layout share its tables."""
 
-    first_leg = staticmethod(first_leg)
-
     def __init__(self, line: Line, layout: Layout) -> None:
         self._platforms = line.platforms
         if layout not in _TABLES:
