@@ -6,9 +6,6 @@ RENEWAL_S = 5.0
 AUTHORITY_LIFE_S = 20.0
 """An authority runs out this long after the claim that it answers was made."""
 
-OVERLAP_M = 50.0
-"""A signal has no overlap while the last train's rear is nearer than this beyond it."""
-
 ON_SIGHT_MPS = 20 / 3.6
 
 LEASE_S = 30.0

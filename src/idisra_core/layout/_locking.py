@@ -11,10 +11,9 @@ from idisra_core.layout._network import Network, Run
 from idisra_core.layout._search import Way
 from idisra_core.layout._sections import Tiling
 from idisra_core.layout._shape import Shapes
-from idisra_core.layout.model import PointUse, SectionUse
+from idisra_core.layout.model import OVERLAP_M, PointUse, SectionUse
 from idisra_core.line.model import Connection, ConnectionKind, End
 
-OVERLAP_M = 50.0
 FLANK_REACH_M = 400.0
 """How far from the route a flank point is looked for."""
 _ROUTES_AT_ONCE = 8

@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from idisra_core.line.model import End, Gradient, Span, SpeedLimit
 
+OVERLAP_M = 50.0
+"""How far beyond a signal the track is kept clear as a margin."""
+
 
 @dataclass(frozen=True)
 class Section:

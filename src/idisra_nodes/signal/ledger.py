@@ -8,11 +8,11 @@ import math
 from collections.abc import Iterator
 
 from idisra.msg import Claim, Grant, Reservation
-from idisra_core.layout.model import PointUse, Route, SectionUse
+from idisra_core.layout.model import OVERLAP_M, PointUse, Route, SectionUse
 from idisra_core.line.model import End
 from idisra_core.link import MAX_AGE_S
 from idisra_core.site import Block, Site
-from idisra_nodes.rules import AUTHORITY_LIFE_S, ON_SIGHT_MPS, OVERLAP_M
+from idisra_nodes.rules import AUTHORITY_LIFE_S, ON_SIGHT_MPS
 from idisra_nodes.signal.field import Field
 from idisra_nodes.signal.holds import Answer, ClaimKey, Hold
 from idisra_nodes.signal.parts import Part

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
-from idisra_core.layout.model import Layout, PointUse, Route, SectionUse
-from idisra_nodes.rules import OVERLAP_M
+from idisra_core.layout.model import OVERLAP_M, Layout, PointUse, Route, SectionUse
 
 
 @dataclass(frozen=True)

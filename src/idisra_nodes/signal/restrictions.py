@@ -60,3 +60,17 @@ class Restrictions:
             for section, causes in self.by_section.items()
             if any(imposed.speed_mps == 0 for imposed in causes.values())
         ]
+
+    def damaged(self) -> list[str]:
+        return [
+            section
+            for section, causes in self.by_section.items()
+            if any(imposed.damage for imposed in causes.values())
+        ]
+
+    def limits_mps(self) -> dict[str, float]:
+        return {
+            section: min(speeds_mps)
+            for section, causes in self.by_section.items()
+            if (speeds_mps := [each.speed_mps for each in causes.values() if each.speed_mps > 0])
+        }

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, field
 
 from idisra.msg import Claim, Grant
-from idisra_core.layout.model import Route
-from idisra_nodes.rules import AUTHORITY_LIFE_S, OVERLAP_M, RENEWAL_S
+from idisra_core.layout.model import OVERLAP_M, Route
+from idisra_nodes.rules import AUTHORITY_LIFE_S, RENEWAL_S
 from idisra_nodes.train.following import Leaders
 
 _RETRY_S = 2.0

@@ -159,6 +159,7 @@ def test_a_restarted_signal_relearns_who_holds_its_track(plain):
     node = plain.address["S0"] + "/signal"
     plain.host.crash(node)
     plain.host.restart(node)
+    plain.advance(5)
     states = set()
     for _ in range(34):
         states.add(behind.ask().state)

@@ -1,0 +1,1 @@
+"""The trackside sensor node: it watches its readings, and relays toward its signal."""

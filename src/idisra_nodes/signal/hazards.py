@@ -1,0 +1,125 @@
+"""From what a signal's sensors report to restrictions on the track round them."""
+
+import math
+from functools import lru_cache
+from itertools import pairwise
+
+from idisra.msg import Alarm, Restriction, SensorReport, TrackSpan
+from idisra_core.agent import Port
+from idisra_core.layout.model import Layout
+from idisra_core.line.model import Line, Place, Span, Track
+from idisra_core.site import Site
+from idisra_nodes.sensor.chain import SILENCE_S, chains
+from idisra_nodes.signal.alarms import Alarms
+from idisra_nodes.signal.broker import Send
+from idisra_nodes.signal.parameters import SignalParameters
+
+_REACH_M = {"fire": 150.0, "blast": 150.0, "fog": 1000.0, "snow": 1000.0}
+_SILENT = "the sensor is silent"
+_METRES_PER_DEGREE = 111_200.0
+
+
+class Hazards:
+    def __init__(
+        self,
+        port: Port,
+        site: Site,
+        address: str,
+        parameters: SignalParameters,
+        alarms: Alarms,
+        send: Send,
+    ) -> None:
+        self._port = port
+        self._site = site
+        self._alarms = alarms
+        self._send = send
+        self._limits_mps = {"fog": parameters.fog_limit_mps, "snow": parameters.snow_limit_mps}
+        self._sensors = {sensor.address: sensor for sensor in chains(site.line).get(address, ())}
+        self._heard_s = dict.fromkeys(self._sensors, port.now())
+        self._made_s: dict[str, float] = {}
+
+    def on_report(self, report: SensorReport) -> None:
+        sensor = self._sensors.get(report.origin)
+        if not sensor or report.link.sender not in self._sensors:
+            return
+        if self._made_s.get(report.origin) == report.made_s:
+            return  # It has come by another way too.
+        self._made_s[report.origin] = report.made_s
+        if report.working:
+            self._heard_s[report.origin] = self._port.now()
+            self._alarms.end(sensor.id, _SILENT)
+        else:
+            self._alarms.begin(Alarm.LINK, sensor.id, _SILENT, "sensor_silent")
+        for condition in report.conditions:
+            self._restrict(sensor.id, sensor.place, condition, self._limits_mps.get(condition, 0.0))
+            self._alarms.begin(Alarm.HAZARD, sensor.id, condition, "hazard")
+        for condition in report.ended:
+            if condition in self._limits_mps:
+                self._restrict(sensor.id, sensor.place, condition, math.inf)
+            self._alarms.end(sensor.id, condition)
+
+    def tick(self) -> None:
+        for address, heard_s in self._heard_s.items():
+            if self._port.now() - heard_s > SILENCE_S:
+                self._alarms.begin(Alarm.LINK, self._sensors[address].id, _SILENT, "sensor_silent")
+
+    def _restrict(self, sensor: str, place: Place, condition: str, speed_mps: float) -> None:
+        if condition not in _REACH_M:
+            return
+        line, layout = self._site.line, self._site.layout
+        for section, span in _track_near(line, layout, place, _REACH_M[condition]):
+            restriction = Restriction(
+                section=section,
+                cause=f"{condition} at {sensor}",
+                speed_mps=speed_mps,
+                damage=speed_mps == 0,
+            )
+            if span:
+                restriction.place = TrackSpan(track=span.track, from_m=span.from_m, to_m=span.to_m)
+            self._send(layout.sections[section].owner, restriction)
+
+
+@lru_cache(maxsize=256)
+def _track_near(
+    line: Line, layout: Layout, place: Place, reach_m: float
+) -> list[tuple[str, Span | None]]:
+    """The sections near a place, on any track, each with its near part if it has just one."""
+    centre = line.tracks[place.track].lat_lon(place.offset_m)
+    within = {track.id: _within(track, centre, reach_m) for track in line.tracks.values()}
+    found: list[tuple[str, Span | None]] = []
+    for section in layout.sections.values():
+        parts = []
+        for span in section.spans:
+            if near := within[span.track]:
+                low_m, high_m = max(min(span[1:]), near[0]), min(max(span[1:]), near[1])
+                parts += [Span(span.track, low_m, high_m)] * (low_m <= high_m)
+        if parts:
+            found.append((section.id, parts[0] if len(parts) == 1 else None))
+    return found
+
+
+def _within(
+    track: Track, centre: tuple[float, float], reach_m: float
+) -> tuple[float, float] | None:
+    """The first and last offset of a track that lie in a circle."""
+    east_m = _METRES_PER_DEGREE * math.cos(math.radians(centre[0]))
+    points = [
+        complex(
+            ((lon - centre[1] + 180) % 360 - 180) * east_m, (lat - centre[0]) * _METRES_PER_DEGREE
+        )
+        for lat, lon in track.points
+    ]
+    inside_m = []
+    for (start, end), (from_m, to_m) in zip(
+        pairwise(points), pairwise(track.offsets_m), strict=True
+    ):
+        if start == end:
+            continue
+        # The centre as seen from the piece's start, along it and across it.
+        seen = -start * abs(end - start) / (end - start)
+        if abs(seen.imag) <= reach_m:
+            half_m = math.sqrt(reach_m**2 - seen.imag**2)
+            low_m, high_m = from_m + seen.real - half_m, from_m + seen.real + half_m
+            if low_m <= to_m and high_m >= from_m:
+                inside_m += [max(low_m, from_m), min(high_m, to_m)]
+    return (min(inside_m), max(inside_m)) if inside_m else None
