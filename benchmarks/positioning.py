@@ -1,6 +1,6 @@
 """Every target of train positioning, in one command.
 
-    python benchmarks/positioning.py [trains] [bound] [speed] [raw] [--data DIR] [--epochs N]
+    python benchmarks/positioning.py [trains] [search] [bound] [speed] [raw] [--data DIR]
 
 The exit status is 1 if a bound fails to hold, or a trusted path is not matched.
 """
@@ -13,22 +13,29 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter, defaultdict
 from datetime import datetime
 from itertools import count, groupby, pairwise
 from math import hypot
 from pathlib import Path
+from random import Random
 
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test" / "support"))
 
 from bench import START_S, Bench, site_of
+from gnss_fusion.fusion.measurement import Status
 from gnss_fusion.fusion.parameters import FusionParameters
 from gnss_fusion.fusion.recording import follow
+from gnss_fusion.fusion.survey import Survey
 from gnss_fusion.track.frame import east_north_m
+from gnss_fusion.track.path import Path as TrackPath
+from gnss_fusion.track.path import whole_span
 from idisra.msg import RunPath, TrackSpan
 from idisra_core import channels
 from idisra_core.line.files import load_line
+from idisra_core.line.model import DOWN, UP, End
 from idisra_sim.gnss_errors import Grade
 from rides import (
     OnRun,
@@ -158,6 +165,52 @@ def tunnels():
     return worst <= 1.0
 
 
+def random_path(line, random):
+    """At least 4 km, taking any branch at each switch."""
+    while True:
+        end = End(random.choice(sorted(line.tracks)), random.choice((UP, DOWN)))
+        spans = [whole_span(line, *end)]
+        while (moves := line.moves(end)) and sum(span.length_m for span in spans) < 5000.0:
+            move = random.choice(moves)
+            end = End(move.track, move.direction)
+            spans.append(whole_span(line, *end))
+        if len(spans) > 4 and (path := TrackPath(line, spans)).to_m > 4000.0:
+            return path
+
+
+def search(line, rides=100):
+    """Simulated rides from cold over real switches, with outages of up to a minute."""
+    tallies, parameters = defaultdict(Counter), FusionParameters()
+    for seed in range(rides):
+        ride = Ride(random_path(line, Random(seed)), seed, along_m=20.0)
+        ride.has_doppler, instants = bool(seed % 2), []
+        for instant in ride.wander(400.0, 25.0):
+            if instant.along_m > ride.path.to_m - 30.0:
+                break
+            instants.append(instant)
+            if ride.random.random() < 0.003:
+                ride.receiver.outage(instant.time_s, ride.random.uniform(5.0, 60.0))
+        truths, tracks = [it for it in instants if it.fix], {it.track for it in ride.path.spans}
+        for sensors, has_wheel in (("wheel", True), ("no wheel", False)):
+            lap = recorded(instants, has_wheel=has_wheel)
+            survey = Survey(lap, line, parameters)
+            for truth, (live, _) in zip(truths, follow(lap, line, parameters), strict=True):
+                for words, estimate in (("live", live), ("smoothed", survey.at(truth.time_s))):
+                    is_sure = estimate.status is not Status.AMBIGUOUS
+                    tallies[f"{sensors}, {words}"].update(
+                        epochs=1,
+                        outside=not miss_m(estimate, truth) <= estimate.bound_m,
+                        ambiguous=not is_sure,
+                        wrong=is_sure and estimate.track not in tracks,
+                    )
+    print("\n| simulated, no run path | epochs | outside | ambiguous | wrong track, unflagged |")
+    print("| --- " * 5 + "|")
+    for words, it in tallies.items():
+        ambiguous = f"{it['ambiguous'] / it['epochs']:.0%}"
+        print(f"| {words} | {it['epochs']} | {it['outside']:d} | {ambiguous} | {it['wrong']:d} |")
+    return not any(it["outside"] for it in tallies.values())
+
+
 def speed():
     """The best of several passes, as other work on the machine only ever adds time."""
     ride = Ride(whole(LINE), time_s=START_S)
@@ -196,14 +249,16 @@ def speed():
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("parts", nargs="*", default=["trains", "bound", "speed", "raw"])
+    parser.add_argument("parts", nargs="*", default=["trains", "search", "bound", "speed", "raw"])
     parser.add_argument("--data", type=Path, default=Path(__file__).parents[2] / "shared" / "data")
     parser.add_argument("--epochs", type=int, default=1_000_000, help="simulated, with faults")
     options, is_met = parser.parse_args(), True
     if "trains" in options.parts and options.data.is_dir():
         is_met &= trains(options.data / "trains")
-    elif "trains" in options.parts:
-        print(f"No public data at {options.data}.")
+    if "search" in options.parts and options.data.is_dir():
+        is_met &= search(load_line(options.data / "lines" / "weimar-badkoesen.osm"))
+    if not options.data.is_dir():
+        print(f"No public data at {options.data}, so the parts that need it are left out.")
     if "bound" in options.parts:
         is_met &= bound(options.epochs)
     if "speed" in options.parts:

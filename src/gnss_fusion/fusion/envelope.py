@@ -8,7 +8,7 @@ train lies within their hull. The stretch grows only as the wheel turns.
 """
 
 from collections import deque
-from math import hypot, inf, sqrt
+from math import hypot, inf, isnan, nan, sqrt
 from typing import NamedTuple
 
 from gnss_fusion.fusion.kalman import TrackFilter
@@ -28,7 +28,9 @@ class Anchor(NamedTuple):
     along_m: float
     margin_m: float
     wheel: Reading
-    slack_m: float
+    behind_m: float
+    ahead_m: float
+    """The slack for slip that had been summed by then, on each side."""
     scale: float
     scale_sigma: float
 
@@ -49,37 +51,38 @@ class Envelope:
         self._anchor_step_s = parameters.longest_fault_s / _ANCHOR_STEPS
         self.anchors: deque[Anchor] = deque(maxlen=_ANCHOR_STEPS + 1)
         self.scale_low, self.scale_high = -self._tolerance, self._tolerance
-        self._slack_m = 0.0
-        self._last_slip_mps = inf
+        self._behind_m = self._ahead_m = 0.0
+        self._last_slip_mps = nan
         self._burst_left_m = _BURST_M
 
     def at(self, wheel: Reading) -> tuple[float, float]:
         """The stretch at a later reading, with no GNSS to vouch for the wheel."""
-        return self._carried(wheel, self._unchecked_slack_m(wheel))
+        slack_m = self._unchecked_slack_m(wheel)
+        return self._carried(wheel, slack_m, slack_m)
 
     def advance(self, wheel: Reading, slip_mps: float) -> None:
         """Move on to a fix that is used. `slip_mps` is its speed less the wheel's, or NaN."""
-        last = self.wheel
+        last, last_mps = self.wheel, self._last_slip_mps
         step_s = wheel.time_s - last.time_s
-        slip_mps = abs(slip_mps)
         if wheel.distance_m == last.distance_m:
-            slack_m = wheel.lost_m - last.lost_m
-        elif slip_mps + self._last_slip_mps < inf and step_s <= FIX_GAP_S:
-            seen_mps = max(slip_mps, self._last_slip_mps)
-            slack_m = (
-                (seen_mps * step_s if seen_mps > _DOPPLER_NOISE_MPS else 0.0)
-                + _CREEP_PER_MPS2 * abs(wheel.speed_mps**2 - last.speed_mps**2) / 2.0
-                + (wheel.lost_m - last.lost_m)
-            )
+            behind_m = ahead_m = wheel.lost_m - last.lost_m
+        elif step_s <= FIX_GAP_S and not isnan(slip_mps + last_mps):
+            creep_m = _CREEP_PER_MPS2 * abs(wheel.speed_mps**2 - last.speed_mps**2) / 2.0
+            behind_m = ahead_m = creep_m + wheel.lost_m - last.lost_m
+            # Either the wheel slipped or the fix is faulty, so the stretch grows on that side.
+            if (faster_mps := max(slip_mps, last_mps)) > _DOPPLER_NOISE_MPS:
+                ahead_m += faster_mps * step_s
+            if (slower_mps := -min(slip_mps, last_mps)) > _DOPPLER_NOISE_MPS:
+                behind_m += slower_mps * step_s
             self._burst_left_m = _BURST_M
         else:
-            slack_m = self._unchecked_slack_m(wheel)
+            behind_m = ahead_m = self._unchecked_slack_m(wheel)
             burst_m = _BURST_SHARE * (wheel.effort_m - last.effort_m)
             self._burst_left_m = max(self._burst_left_m - burst_m, 0.0) if burst_m else _BURST_M
-        self.low_m, self.high_m = self._carried(wheel, slack_m)
-        self._slack_m += slack_m
-        self._last_slip_mps = slip_mps
-        self.wheel = wheel
+        self.low_m, self.high_m = self._carried(wheel, behind_m, ahead_m)
+        self._behind_m += behind_m
+        self._ahead_m += ahead_m
+        self._last_slip_mps, self.wheel = slip_mps, wheel
 
     def offer(self, along_m: float, sigma_m: float, kalman: TrackFilter) -> None:
         """Keep the fix just advanced to as an anchor, if one is due."""
@@ -87,7 +90,11 @@ class Envelope:
         if anchors and wheel.time_s - anchors[-1].wheel.time_s < self._anchor_step_s:
             return
         margin_m = self._sigmas * sigma_m
-        anchors.append(Anchor(along_m, margin_m, wheel, self._slack_m, kalman.k, sqrt(kalman.kk)))
+        anchors.append(
+            Anchor(
+                along_m, margin_m, wheel, self._behind_m, self._ahead_m, kalman.k, sqrt(kalman.kk)
+            )
+        )
         if len(anchors) == anchors.maxlen:
             self._narrow()
 
@@ -105,8 +112,9 @@ class Envelope:
             centre_m = anchor.carried_m(wheel)
             scale_margin = self._sigmas * anchor.scale_sigma
             run_m = wheel.distance_m - anchor.wheel.distance_m
-            radius_m = hypot(anchor.margin_m, scale_margin * run_m) + self._slack_m - anchor.slack_m
-            low_m, high_m = min(low_m, centre_m - radius_m), max(high_m, centre_m + radius_m)
+            radius_m = hypot(anchor.margin_m, scale_margin * run_m)
+            low_m = min(low_m, centre_m - radius_m - self._behind_m + anchor.behind_m)
+            high_m = max(high_m, centre_m + radius_m + self._ahead_m - anchor.ahead_m)
             scale_low = min(scale_low, anchor.scale - scale_margin)
             scale_high = max(scale_high, anchor.scale + scale_margin)
         if low_m > self.high_m or high_m < self.low_m:
@@ -127,9 +135,9 @@ class Envelope:
             slack_m += _COASTING_SLIP * abs(wheel.distance_m - last.distance_m)
         return slack_m
 
-    def _carried(self, wheel: Reading, slack_m: float) -> tuple[float, float]:
+    def _carried(self, wheel: Reading, behind_m: float, ahead_m: float) -> tuple[float, float]:
         run_m = wheel.distance_m - self.wheel.distance_m
         least_m, most_m = (1.0 + self.scale_low) * run_m, (1.0 + self.scale_high) * run_m
         if run_m < 0.0:
             least_m, most_m = most_m, least_m
-        return self.low_m + least_m - slack_m, self.high_m + most_m + slack_m
+        return self.low_m + least_m - behind_m, self.high_m + most_m + ahead_m

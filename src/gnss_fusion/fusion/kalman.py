@@ -23,6 +23,7 @@ UNKNOWN_SPEED_MPS = 30.0
 SLIP_TIME_S = 2.0
 _ROLLING_SLIP_MPS = 0.04
 _EFFORT_SLIP_MPS = 0.3
+_CREEP_SHARE = 0.003
 _SCALE_WANDER_PER_M = 1e-11
 _CRUISE_M2_PER_S3 = 0.3
 _STEADY_ACCELERATION_MPS2 = 0.35
@@ -36,14 +37,15 @@ Transition = tuple[float, float, float, float, float]
 """How a step carries errors on: `u` to `s`, `k` to `s`, and `u`, `k` and `b` to themselves."""
 
 
-def _slip_variance(before: Reading, after: Reading) -> float:
+def _slip_variance(before: Reading, after: Reading, has_gripped: bool) -> float:
     """Of the slip speed between two readings, in (m/s)²."""
     step_s = after.time_s - before.time_s
     lost_mps = (after.lost_m - before.lost_m) / step_s
     if after.distance_m == before.distance_m and not lost_mps:
         return 1e-10
     effort = (after.effort_s - before.effort_s) / step_s
-    return _ROLLING_SLIP_MPS**2 + effort * _EFFORT_SLIP_MPS**2 + lost_mps * lost_mps
+    effort_mps = _CREEP_SHARE * after.speed_mps if has_gripped else _EFFORT_SLIP_MPS
+    return _ROLLING_SLIP_MPS**2 + effort * effort_mps * effort_mps + lost_mps * lost_mps
 
 
 class TrackFilter:
@@ -98,10 +100,15 @@ class TrackFilter:
         self.b *= h
         return g, wheel_m, f, 1.0, h
 
-    def roll(self, before: Reading, after: Reading, sense: int = 1) -> Transition:
-        """Move on by the wheel. `sense` is -1 where the cab faces against the path."""
+    def roll(
+        self, before: Reading, after: Reading, sense: int = 1, *, has_gripped: bool = False
+    ) -> Transition:
+        """Move on by the wheel. `sense` is -1 where the cab faces against the path.
+
+        Where GNSS speeds show that it has gripped, only creep is expected of it, and no slip.
+        """
         wheel_m = sense * (after.distance_m - before.distance_m)
-        variance = _slip_variance(before, after)
+        variance = _slip_variance(before, after, has_gripped)
         return self.predict(after.time_s - before.time_s, wheel_m, variance, SLIP_TIME_S)
 
     def cruise(self, step_s: float, blind_s: float) -> Transition:

@@ -1,6 +1,6 @@
 """Positioning on a known path, with a wheel sensor: the case that train protection relies on."""
 
-from math import hypot, inf, isnan, sqrt
+from math import hypot, inf, isnan, nan, sqrt
 
 from gnss_fusion.fusion.envelope import Envelope
 from gnss_fusion.fusion.kalman import DOPPLER_SIGMA_MPS, GATE_SIGMAS, TrackFilter
@@ -52,7 +52,7 @@ class RunTracker:
             self._kalman.k, self._kalman.kk = earlier._kalman.k, earlier._kalman.kk
         self._envelope = Envelope(parameters, along_m - bound_m, along_m + bound_m, wheel)
         self._wheel = wheel
-        self._fixed_s = -inf
+        self._fixed_s = self._agreed_s = -inf
         self._disputed_s = self._dissent_since_s = inf
         self._doubts_wheel = False
         self._dissent = (0.0, wheel)
@@ -63,7 +63,7 @@ class RunTracker:
         if fix.dead_reckoned or wheel.time_s <= self._wheel.time_s:
             return
         kalman, parameters, sigma_m = self._kalman, self._parameters, fix.sigma_m
-        kalman.roll(self._wheel, wheel)
+        kalman.roll(self._wheel, wheel, has_gripped=self._has_gripped(fix, wheel))
         self._wheel = wheel
         lever_m = parameters.antenna_behind_front_m
         near_m = self.path.nearest_m(fix.lat, fix.lon) if self._is_lost else kalman.s - lever_m
@@ -133,6 +133,14 @@ class RunTracker:
             piece.north,
         )
 
+    def _has_gripped(self, fix: Measurement, wheel: Reading) -> bool:
+        """Whether this fix and the one before both agree with the wheel's speed."""
+        kalman, pace_mps, agreed_s = self._kalman, abs(wheel.speed_mps), self._agreed_s
+        doubt_mps = 2.0 * (DOPPLER_SIGMA_MPS + sqrt(kalman.kk) * pace_mps)
+        agrees = abs(fix.speed_mps - (1.0 + kalman.k) * pace_mps) < doubt_mps
+        self._agreed_s = wheel.time_s if agrees else -inf
+        return agrees and wheel.time_s - agreed_s <= FIX_GAP_S
+
     def _is_credible(self, slip_mps: float, wheel: Reading) -> bool:
         """Whether the wheel can be to blame for differing from the fix's speed by this much."""
         if not abs(slip_mps) > _DOPPLER_GATE_MPS:
@@ -171,7 +179,7 @@ class RunTracker:
         low_m, high_m = envelope.at(wheel)
         if not low_m <= along_m <= high_m:
             # No fault should last so long, and the wheel should not be so wrong. Allow for both.
-            self._envelope.advance(wheel, inf)
+            self._envelope.advance(wheel, nan)
             self._envelope.cover(along_m - margin_m, along_m + margin_m)
             self._shown, self._doubts_wheel = None, True
         if self._doubts_wheel and faults <= _RELOCK_FAULTS:
