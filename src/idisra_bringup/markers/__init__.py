@@ -1,0 +1,1 @@
+"""The railway as rviz shows it."""
