@@ -30,6 +30,8 @@ build:
 # Bytecode is written here, so that processes start quickly where Python may not cache it.
 build-unlocked: .venv/idisra-messages
 	@-.venv/bin/python -m compileall -qq src
+	@for folder in config launch; do mkdir -p .venv/share/idisra/$$folder \
+		&& ln -sf "$(CURDIR)"/$$folder/*.* .venv/share/idisra/$$folder; done
 
 config: build
 	python tools/write_config.py

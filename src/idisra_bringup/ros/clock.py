@@ -1,6 +1,5 @@
 """Simulated time on DDS. The pacer drives /clock, and waits for the slowest living follower."""
 
-import threading
 import time
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -75,15 +74,10 @@ class Follower:
         self._has_started, self._done_s = True, time_s
         if self._name:
             # From a thread, so that a process that is only busy is not taken for dead.
-            threading.Thread(target=self._show_life, daemon=True).start()
+            self._host.every_wall_aside(_SIGN_OF_LIFE_WALL_S, self._report)
         self._host.start()
         if self._name:
             self._roll_call = _RollCall(self._host)
-
-    def _show_life(self) -> None:
-        while not self._host.is_stopping:
-            self._report()
-            time.sleep(_SIGN_OF_LIFE_WALL_S)
 
     def _report(self) -> None:
         discovered = self._roll_call.count() if self._roll_call else 0

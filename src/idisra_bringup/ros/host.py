@@ -2,6 +2,7 @@
 
 import os
 import signal
+import threading
 import time
 import traceback
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -85,6 +86,7 @@ class RosHost:
         self._executor = EventsExecutor(context=self.context)
         self._residents: dict[str, _Resident] = {}
         self._topics: dict[str, Topic] = {}
+        self._threads: list[threading.Thread] = []
         self.is_stopping = self.was_signalled = False
         self._error: Exception | None = None
 
@@ -92,6 +94,9 @@ class RosHost:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.stop()
+        for thread in self._threads:
+            thread.join()
         self._executor.shutdown()
         for node in reversed(self.nodes):
             node.destroy_node()
@@ -154,6 +159,17 @@ class RosHost:
         """A timer that runs whatever simulated time does."""
         clock = Clock(clock_type=ClockType.STEADY_TIME)
         self.nodes[0].create_timer(period_s, handler, clock=clock)
+
+    def every_wall_aside(self, period_s: float, handler: Callable[[], None]) -> None:
+        """The same on a thread of its own, so that it runs while an agent is busy."""
+
+        def repeat() -> None:
+            while not self.is_stopping:
+                handler()
+                time.sleep(period_s)
+
+        self._threads.append(threading.Thread(target=repeat, daemon=True))
+        self._threads[-1].start()
 
     def topic(self, node: AgentNode, channel: Channel[Any], namespace: str) -> Topic:
         name = node.resolve_topic_name(channel.topic(namespace))

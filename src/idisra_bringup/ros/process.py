@@ -1,5 +1,6 @@
 """One process of a plan: python -m idisra_bringup.ros.process PLAN_FILE NAME."""
 
+import gc
 import os
 import pickle
 import shutil
@@ -46,7 +47,11 @@ def command_line(plan_file: Path, process: Process) -> list[str]:
 
 
 def _run(plan_file: Path, name: str) -> None:
+    # The line lives as long as the process, and a collector that walked it would stall the nodes.
+    gc.disable()
     parent, plan = pickle.loads(plan_file.read_bytes())
+    gc.freeze()
+    gc.enable()
     process = next(it for it in plan.processes if it.name == name)
     threading.Thread(target=_end_with, args=(parent, plan_file.parent), daemon=True).start()
     arguments = _ros_arguments(plan, process)
@@ -80,6 +85,7 @@ def _run_agents(host: RosHost, plan: Plan, process: Process) -> None:
             Follower(host, process.identity)
         else:
             host.start()
+        gc.freeze()
         host.spin()
 
 
