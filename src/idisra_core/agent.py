@@ -38,6 +38,8 @@ class Channel(Generic[MessageT]):
     message_type: type[MessageT]
     delivery: Delivery = Delivery.RELIABLE
     key: str = ""
+    history: int = 1
+    """How many messages of a latched channel a late subscriber on DDS gets."""
 
     def topic(self, namespace: str) -> str:
         return f"{namespace}/{self.name}"
