@@ -24,6 +24,7 @@ _LAPSE_S = (30.0, 120.0)
 _ALERT_S = (20.0, 60.0)
 _MISREAD_MPS = 8.0
 """The speed at which a driver takes the signal ahead for clear, and stops braking."""
+_NOTICED_AFTER_M = 10.0
 
 
 class Failing(StrEnum):
@@ -108,7 +109,10 @@ class Driver:
 
     def _misreading(self, position: TrackPosition) -> float:
         authority, advised = self._authority, self._advice.lever
-        if position.run_m - position.bound_m > authority.end_m:
+        if authority.run != position.run:
+            return advised
+        # The estimate, as off the locked path the bound grows faster than the overrun.
+        if authority.emergency_stop or position.run_m > authority.end_m + _NOTICED_AFTER_M:
             self._overran_run = position.run
             return -1.0
         slowing_for_signal = (
