@@ -6,27 +6,23 @@ from itertools import accumulate, pairwise
 from math import inf, isfinite
 from typing import NamedTuple
 
-from pydantic import Field
-
 from idisra import msg
-from idisra_core.agent import Agent, Health, Level, Parameters, Port
+from idisra_core.agent import Agent, Health, Level, Port
 from idisra_core.channels import SIGNAL_STATUS, TRAINS, area_of
 from idisra_core.layout.planner import Planner, parse_end
 from idisra_core.link import Link
 from idisra_core.site import Site
 from idisra_nodes.junction.news import NEWS_LIFE_S, NEWS_REPEAT_S, junction_of, routes_over
+from idisra_nodes.station.announcer import Announcer, Source
 from idisra_nodes.station.area import Area, Leg, is_wrong_way
+from idisra_nodes.station.control import Control
+from idisra_nodes.station.fallback import Fallback
+from idisra_nodes.station.fixed_routes import fixed_routes
+from idisra_nodes.station.leases import Leases
+from idisra_nodes.station.parameters import StationParameters
 from idisra_nodes.station.policy import Option, Policy, QuickestPath, Wish
 
-
-class StationParameters(Parameters):
-    agreement_timeout_s: float = Field(
-        1.5,
-        gt=0,
-        le=2.5,
-        description="How long it waits for the next station before it chooses alone. A train "
-        "waits 3 s for it.",
-    )
+_ANNOUNCING = {"peers": Source.PEERS, "fixed": Source.ROUTES, "none": Source.NOTHING}
 
 
 class _Pending(NamedTuple):
@@ -45,7 +41,7 @@ class StationAgent(Agent):
 
     def __init__(self, port: Port, site: Site, parameters: StationParameters) -> None:
         super().__init__(port, site, parameters)
-        self.policy: Policy = QuickestPath(Planner(site.line, site.layout))
+        self._mode = parameters.fallback
         self._timeout_s = parameters.agreement_timeout_s
         self._stations = {station.address for station in site.line.stations.values()}
         self._area = Area(port, site.layout)
@@ -56,7 +52,17 @@ class StationAgent(Agent):
         self._pending: dict[str, _Pending] = {}
         self._offered: dict[str, Leg] = {}
 
-        self._link = Link(port, site)
+        self._link = link = Link(port, site)
+        Leases(port, site, link)
+        self._fixed_routes = []
+        if self._mode == "fixed":
+            preferred = (parameters.fallback_platforms, parameters.main_directions)
+            self._fixed_routes = fixed_routes(site, port.address, *preferred)
+        self._fallback = Fallback(port, site, link, QuickestPath(Planner(site.line, site.layout)))
+        self.policy: Policy = self._fallback
+        self._announcer = Announcer(port, site, link)
+        self._control = Control(port, site, link, parameters, self._fixed_routes)
+        self._control.on_change = self._on_control
         self._link.receive(msg.PathRequest, self._on_path_request)
         self._link.receive(msg.TrackRequest, self._on_track_request)
         self._link.receive(msg.TrackAgreement, self._on_agreement)
@@ -67,9 +73,20 @@ class StationAgent(Agent):
     def health(self) -> Health:
         if closed := self._area.closed():
             return Health(Level.WARN, f"closed: {', '.join(sorted(closed))}")
+        if self._control.holder != msg.StationState.CENTRE:
+            return Health(Level.WARN, "it has lost the centre")
         return Health()
 
+    def _on_control(self) -> None:
+        holder = self._control.holder
+        is_limited = holder == msg.StationState.FALLBACK and self._mode != "peers"
+        self._fallback.set_only(self._fixed_routes if is_limited else None)
+        has_centre = holder == msg.StationState.CENTRE
+        self._announcer.work_from(Source.CENTRE if has_centre else _ANNOUNCING[self._mode])
+
     def _on_signal_status(self, status: msg.SignalStatus) -> None:
+        if status.element in self.site.layout.sections_of:
+            self._control.hear(status)
         if self._area.hear(status):
             self._closed_here = routes_over(self.site.layout, self._area.closed())
             self._tell_junction()
@@ -211,6 +228,7 @@ class StationAgent(Agent):
             notes = [" ".join(route.id for route in option.leg), reason]
             notes.append(agreed_with and f"agreed with {agreed_with}")
             self.port.report("path_offered", wish.number, ", ".join(filter(None, notes)))
+            self._announcer.pass_on(wish, option.leg)
         routes = [route.id for route in option.routes]
         self._link.send(
             train, msg.PathOffer(from_signal=wish.from_signal, routes=routes, reason=reason)

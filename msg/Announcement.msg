@@ -1,0 +1,5 @@
+# What a station tells its passengers.
+builtin_interfaces/Time stamp
+# The station's id.
+string station
+string text
