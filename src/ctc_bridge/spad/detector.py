@@ -116,7 +116,9 @@ class Detector:
                 if picture.sections[post.before].occupied:
                     lasts_s = self._limits.spad_blacklist_days * _DAY_S
                     blacklisted = self._blacklist.holds(section, now_s, lasts_s)
-                    self._pending.append(picture.candidate(post, now_s, blacklisted=blacklisted))
+                    candidate = picture.candidate(post, now_s, blacklisted=blacklisted)
+                    self._settle(post.signal, candidate.train)
+                    self._pending.append(candidate)
 
     def clear(self, section: str) -> None:
         sections = self._picture.sections

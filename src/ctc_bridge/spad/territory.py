@@ -57,7 +57,7 @@ class Territory:
         for signal in line.signals.values():
             post = self._post(signal)
             if names := (own_names or {}).get(signal.id):
-                post = post._replace(before=names[0], beyond=names[1])
+                post = post._replace(before=names[0] or post.before, beyond=names[1] or post.beyond)
             self.posts[signal.id] = post
             self.leaving.setdefault(post.before, []).append(post)
             self.entering.setdefault(post.beyond, []).append(post)
