@@ -53,6 +53,8 @@ class RunOptions:
     fault_kinds: tuple[str, ...] = ()
     """Draw the random faults from these alone."""
     drain: bool = False
+    no_faults: bool = False
+    """Leave out the scenario's own faults, timed and random."""
 
 
 @dataclass(frozen=True)
@@ -109,8 +111,8 @@ def _check_options(options: RunOptions) -> None:
         raise InputError("--duration", "", "should be above 0 seconds, and at most a year")
     for kind in options.fault_kinds:
         if kind not in KINDS:
-            cause = f"{kind!r} is neither 'random' nor a kind of fault"
-            raise InputError("--faults", "", cause + suggestion(kind, [*KINDS, "random"]))
+            cause = f"{kind!r} is not 'random', 'none' or a kind of fault"
+            raise InputError("--faults", "", cause + suggestion(kind, [*KINDS, "random", "none"]))
 
 
 def _with_options(scenario: Scenario, options: RunOptions, signals: int) -> Scenario:
@@ -121,6 +123,8 @@ def _with_options(scenario: Scenario, options: RunOptions, signals: int) -> Scen
         )
     if trains is not None:
         scenario = replace(scenario, trains=(), traffic=replace(scenario.traffic, trains=trains))
+    if options.no_faults:
+        scenario = replace(scenario, faults=(), random_faults=None)
     random_faults = scenario.random_faults
     if options.random_faults or options.fault_kinds:
         random_faults = random_faults or RandomFaults()

@@ -34,7 +34,9 @@ BlockOption = Annotated[
 ]
 Faults = Annotated[
     str | None,
-    typer.Option(metavar="random|KIND,...", help="Inject random faults: of any kind, or of these."),
+    typer.Option(
+        metavar="random|none|KIND,...", help="Random faults of any kind, none, or of these."
+    ),
 ]
 
 
@@ -57,7 +59,8 @@ def run_options(
         duration_s,
         seed,
         Block(block.value) if block else None,
-        random_faults=bool(kinds),
-        fault_kinds=() if kinds == ["random"] else tuple(kinds),
+        random_faults=kinds not in ([], ["none"]),
+        fault_kinds=() if kinds in (["random"], ["none"]) else tuple(kinds),
+        no_faults=kinds == ["none"],
         drain=drain,
     )

@@ -26,7 +26,10 @@ def command(
     """Run many seeds with random faults, and print the command that replays each failure."""
     from idisra_bringup.commands._progress import progress_bar
     from idisra_bringup.virtual.campaign import describe, plan_trials, run_trials
+    from idisra_core.errors import InputError
 
+    if faults and faults.strip().lower() == "none":
+        raise InputError("--faults", "", "a campaign needs faults; `idisra sim` runs without")
     trials = plan_trials(shared.run_options(what, trains, duration, seed, block, faults), seeds)
     results = []
     with progress_bar(len(trials)) as show:

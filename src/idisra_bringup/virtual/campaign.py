@@ -28,7 +28,7 @@ class Trial(NamedTuple):
             "--trains": options.trains,
             "--duration": options.duration_s,
             "--block": options.block,
-            "--faults": faults if self.with_faults else None,
+            "--faults": faults if self.with_faults else "none",
             "--seed": self.seed,
         }
         words = [str(word) for pair in flags.items() if pair[1] is not None for word in pair]
@@ -104,4 +104,4 @@ def _run(trial: Trial) -> Summary:
 
 
 def _without_faults(options: RunOptions) -> RunOptions:
-    return replace(options, random_faults=False, fault_kinds=())
+    return replace(options, random_faults=False, fault_kinds=(), no_faults=True)

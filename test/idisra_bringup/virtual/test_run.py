@@ -13,6 +13,7 @@ import lines
 from idisra_bringup import cli
 from idisra_bringup.catalog import agent_type
 from idisra_bringup.setup import RunOptions, load_setup
+from idisra_bringup.virtual.campaign import plan_trials, run_trials
 from idisra_bringup.virtual.run import VirtualRun
 from idisra_sim.geometry import distance_m
 
@@ -149,6 +150,17 @@ def test_a_campaign_prints_a_command_that_replays_each_failure(scenario, tmp_pat
     assert "with faults" in traffic
     assert idisra(*shlex.split(failure.partition("idisra ")[2])) == 1
     assert violation in capsys.readouterr().out.splitlines()
+
+
+def test_a_campaigns_fault_free_run_has_none_of_the_scenarios_faults(scenario):
+    path = scenario(
+        "random_faults: {per_train_hour: 600, kinds: [message_repeat]}\n"
+        "faults: [{kind: message_delay, at: '08:00', duration_s: 5}]"
+    )
+    trials = plan_trials(RunOptions(path, duration_s=40.0), seeds=1)
+    faulty, clean = (summary.faults_injected for _, summary in run_trials(trials, jobs=1))
+    assert (faulty > 1, clean) == (True, 0)
+    assert "--faults none" in trials[1].replay_command()
 
 
 def test_bad_input_leaves_no_output(tmp_path, capsys):
