@@ -51,9 +51,7 @@ def _measure(command: list[str], host: RosHost) -> None:
         run.wait()
     # The last sample may have caught the processes as they were leaving.
     (first_wall_s, first_s, first), (wall_s, last_s, last) = samples[0], samples[-2]
-    print(
-        f"up in {first_wall_s - began_s:.0f} s, with {sum(it[0] for it in first.values()):.0f} CPU s"
-    )
+    print(f"up in {first_wall_s - began_s:.0f} s")
     print(f"rate {(last_s - first_s) / (wall_s - first_wall_s):.2f} over {last_s - first_s:.0f} s")
     print(f"{'process':14}{'start CPU s':>12}{'CPU s per simulated s':>23}{'MB':>7}")
     rows = {

@@ -24,8 +24,9 @@ else()
   endif()
 endif()
 
-# For `ros2 run`: the command, and a program for each kind of node in the catalog.
+# For `ros2 run`: the command, the vehicle adapter, and a program for each kind of node in the catalog.
 idisra_install_program(idisra_bringup.cli lib/idisra idisra)
+idisra_install_program(idisra_bringup.adapters.serial_vehicle lib/idisra serial_vehicle)
 set(catalog src/idisra_bringup/catalog.py)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${catalog})
 file(STRINGS ${catalog} entries REGEX "^    \"[a-z_]+\": \"")

@@ -8,6 +8,8 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from idisra_bringup.catalog import KINDS, agent_type
+from idisra_bringup.markers.rviz_config import any_line_config
+from idisra_bringup.markers.viewer import config_for
 from idisra_bringup.ros.alone import SiteParameters
 from idisra_bringup.ros.node import has_ros_type, parameter_schemas
 
@@ -43,6 +45,8 @@ def _is_built(kind: str) -> bool:
 
 
 if __name__ == "__main__":
+    (_CONFIG / "demo.rviz").write_text(config_for("demo"), encoding="utf-8")
+    (_CONFIG / "line.rviz").write_text(any_line_config(), encoding="utf-8")
     title = "What a node that is started alone must know of the run."
     (_CONFIG / "site.yaml").write_text(_parameter_file(title, "/**", SiteParameters))
     for kind in filter(_is_built, KINDS):

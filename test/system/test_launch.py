@@ -7,6 +7,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+
 from running import IDISRA, is_alive, started, watching
 
 pytest.importorskip("launch_ros")

@@ -9,12 +9,12 @@ import tty
 from pathlib import Path
 
 import pytest
-from running import IDISRA, is_alive, started, watching
 
 from gnss_fusion.receiver.topics import NAV_SAT_FIX
 from idisra.msg import ReceiverBytes
 from idisra_core.agent import Channel
 from idisra_core.channels import RECEIVER_BYTES
+from running import IDISRA, is_alive, started, watching
 
 UNIT = "/trains/unit_1"
 

@@ -19,6 +19,10 @@ from idisra_core.errors import InputError
 from idisra_core.site import Block
 
 _TRACKSIDE_KINDS = ("junction", "station", "signal", "level_crossing", "sensor")
+_USAGE = """\
+Usage: ros2 run idisra {kind} --ros-args [-r __ns:=ADDRESS] [-p line:=LINE] [--params-file FILE]
+
+One {kind} node. Its parameters are in config/{kind}.yaml and config/site.yaml."""
 
 
 class SiteParameters(Parameters):
@@ -36,12 +40,17 @@ class SiteParameters(Parameters):
 
 def main() -> None:
     """The program's name is the kind of node."""
-    run_guarded(lambda: run_alone(Path(sys.argv[0]).name, sys.argv))
+    kind = Path(sys.argv[0]).name
+    if {"-h", "--help"} & set(sys.argv):
+        print(_USAGE.format(kind=kind))
+    else:
+        run_guarded(lambda: _run(kind, sys.argv))
 
 
-def run_alone(kind: str, arguments: list[str]) -> None:
+def _run(kind: str, arguments: list[str]) -> None:
     with RosHost(simulated=None, arguments=arguments) as host:
-        home = "/" if kind in _TRACKSIDE_KINDS else CENTRE if kind == "ctc" else f"{TRAINS}/unit_1"
+        home = CENTRE if kind in ("ctc", "markers") else f"{TRAINS}/unit_1"
+        home = "/" if kind in _TRACKSIDE_KINDS else home
         node = host.make_node(AgentSpec(kind, home))
         given = node.read_parameters(
             SiteParameters, {}, agent_type(kind).parameter_type.model_fields

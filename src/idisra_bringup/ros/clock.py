@@ -9,6 +9,7 @@ from rosgraph_msgs.msg import Clock
 
 from idisra.msg import HostProgress
 from idisra_bringup.ros.host import RosHost
+from idisra_core.errors import InputError
 from idisra_core.stamps import from_stamp, to_stamp
 
 LEAD_S = 0.25
@@ -62,6 +63,10 @@ class Follower:
 
     def _tick(self, message: Clock) -> None:
         time_s = from_stamp(message.clock)
+        if time_s < self._done_s - LEAD_S:
+            cause = f"went back by {self._done_s - time_s:.0f} s, so it is of another run"
+            self._host.abort(InputError(CLOCK_TOPIC, "", f"{cause}; start these nodes again"))
+            return
         self._host.loop.advance(time_s)
         if not self._has_started:
             self._start(time_s)

@@ -147,6 +147,11 @@ class RosHost:
         """Safe from any thread."""
         self.is_stopping = True
 
+    def abort(self, error: Exception) -> None:
+        """Stop, and let `spin` raise the error."""
+        self._error = error
+        self.stop()
+
     def stop_on_signals(self) -> None:
         def stop(*_: object) -> None:
             self.is_stopping = self.was_signalled = True
@@ -218,8 +223,7 @@ class RosHost:
         """Its state may be half changed, so it falls silent, and starts again most restrictive."""
         resident, cause = self._residents[port.node], f"{type(error).__name__}: {error}"
         if resident.vital:
-            self._error = error
-            self.stop()
+            self.abort(error)
         else:
             detail = traceback.format_exc() if os.environ.get("IDISRA_DEBUG") else cause
             resident.node.get_logger().error(f"restarting in {RESTART_AFTER_S:g} s after {detail}")

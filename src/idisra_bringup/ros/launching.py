@@ -36,6 +36,7 @@ ARGUMENTS = {
         "Patterns for the bag's measurements that are played on their own topics.",
     ),
     "rate": ("", "How many times faster than real time the simulator or the bag runs."),
+    "rviz": ("false", "Whether to open rviz2, fitted to the line: true or false."),
 }
 SIMULATOR_ARGUMENTS = {
     "duration": ("", "Simulated seconds after which the run ends."),
@@ -80,6 +81,16 @@ def player(given: Given) -> ExecuteProcess:
     return ExecuteProcess(cmd=command, name="replay", output="screen", on_exit=Shutdown())
 
 
+def viewer(given: Given, what: str) -> list[ExecuteProcess]:
+    """rviz2, if it is asked for. Closing it ends nothing else."""
+    if given["rviz"].lower() not in ("true", "false"):
+        raise InputError("rviz", "", f"cannot be {given['rviz']}; see --show-args")
+    command = [sys.executable, "-P", "-m", "idisra_bringup", "rviz"]
+    command += ["--hardware"] if given.get("source") == World.HARDWARE else []
+    process = ExecuteProcess(cmd=[*command, "--", what], name="rviz", output="screen")
+    return [process] if given["rviz"].lower() == "true" else []
+
+
 def _actions(given: Given, share: Callable[[Given, Line], Sequence[str]]) -> list[Any]:
     plan = _plan(given, share)
     stack = ExitStack()
@@ -97,6 +108,7 @@ def _actions(given: Given, share: Callable[[Given, Line], Sequence[str]]) -> lis
         )
         for process in plan.processes
     ]
+    actions += viewer(given, given["line"])
     return [*actions, player(given)] if plan.deployment.world is World.BAG else actions
 
 

@@ -20,6 +20,6 @@ def profile(channel: Channel[Any], *, publishing: bool) -> QoSProfile:
         depth = depth if is_shared else _FRESH_DEPTH
         return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
     if channel.delivery is Delivery.LATCHED:
-        depth = 1 if publishing else depth
+        depth = channel.history if publishing else depth
         return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
     return QoSProfile(depth=depth)

@@ -7,15 +7,20 @@ from contextlib import ExitStack
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from pydantic import Field
+from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
-from idisra.msg import Duty, FieldCommand, WheelSpeed
+from idisra.msg import Clear, ComputerFault, Duty, FieldCommand, LinkHeader, WheelSpeed
 from idisra_bringup.ros import host as host_module
 from idisra_bringup.ros.clock import LEAD_S, Follower, Pacer
+from idisra_bringup.ros.faults import obey_the_simulator
 from idisra_bringup.ros.host import RosHost
 from idisra_core.agent import Agent, AgentSpec, Health, Level, Parameters, Service
 from idisra_core.channels import DUTY, EVENTS, FIELD_COMMAND, WHEEL_SPEED
 from idisra_core.errors import InputError
+from idisra_core.link import link_channel
+from idisra_core.stamps import to_stamp
+from idisra_sim.faults.computers import COMPUTER_FAULT
 
 START_S = 1_748_779_200.0
 
@@ -196,3 +201,39 @@ def test_the_clock_waits_for_a_late_or_busy_follower_but_not_for_a_dead_one(make
 
     follower.stop()
     spin_until(lambda: leader.loop.now() > ports[0].now() + 5.0, leader)
+
+
+def test_nodes_do_not_carry_on_under_the_clock_of_a_new_run(make_host):
+    leader, follower = make_host(simulated=True), make_host(simulated=True)
+    clock = leader.make_node(AgentSpec("clock", "/"), lean=True).create_publisher(
+        Clock, "/clock", 1
+    )
+    ports = add_ports(follower, "/t")
+    Follower(follower, None)
+    spin_until(lambda: ports, follower, each=lambda: clock.publish(Clock(clock=to_stamp(START_S))))
+    earlier = Clock(clock=to_stamp(START_S - 60.0))
+    with pytest.raises(InputError, match="went back by 60 s"):
+        spin_until(lambda: False, follower, each=lambda: clock.publish(earlier))
+
+
+def test_simulated_faults_crash_and_cut_off_nodes(make_host):
+    host, heard = make_host(), []
+    ports = open_ports(host, "/sim", "/j/s/a", "/j/s/b")
+    obey_the_simulator(host, [AgentSpec("probe", port.address) for port in ports[1:]])
+    ports[2].subscribe(link_channel(Clear), "/j/s", heard.append, "/j/s/b")
+
+    def tell(**fields):
+        ports[0].publisher(COMPUTER_FAULT, "/sim")(ComputerFault(**fields))
+        clear = Clear(link=LinkHeader(sender="/j/s/a", receiver="/j/s/b"))
+        ports[0].publisher(link_channel(Clear), "/j/s")(clear)
+        host.loop.drain()
+
+    tell(id=1, kind=ComputerFault.PARTITION, address="/j/s/b")
+    tell(id=9, kind=ComputerFault.PARTITION, address="/j/s/b", mended=True)
+    assert heard == []
+    tell(id=1, kind=ComputerFault.PARTITION, address="/j/s/b", mended=True)
+    assert len(heard) == 1
+    tell(id=2, kind=ComputerFault.CRASH, address="/j/s/a")
+    assert [port.alive for port in ports] == [True, False, True]
+    tell(id=2, kind=ComputerFault.CRASH, address="/j/s/a", mended=True)
+    assert (ports[3].address, ports[3].alive) == ("/j/s/a", True)
