@@ -96,17 +96,19 @@ def speed():
         epoch = receiver.observe(START_S + second, train.ecef_m, train.velocity_mps)
         strongest = sorted(epoch.signals, key=lambda signal: -signal.cn0_dbhz)[:20]
         epochs.append(Epoch(epoch.gps_time_s, tuple(strongest)))
-    means_s = []
+    times_s = []
     for _ in range(10):
         locator = PseudorangeFilter()
         for broadcast in (IONOSPHERE, *ephemerides):
             locator.add_broadcast(broadcast)
-        began_s = time.process_time()
-        counts = [locator.add_epoch(epoch).satellites for epoch in epochs]
-        means_s.append((time.process_time() - began_s) / len(epochs))
+        for epoch in epochs:
+            began_s = time.process_time()
+            solution = locator.add_epoch(epoch)
+            times_s.append(time.process_time() - began_s)
+    median_us, fastest_us = np.percentile(times_s, (50, 0)) * 1e6
     print(
-        f"\nAn update from {np.median(counts):.0f} pseudoranges with Doppler, in CPU time: "
-        f"{np.median(means_s) * 1e6:.0f} µs in the median pass, {min(means_s) * 1e6:.0f} at best."
+        f"\nAn update from {solution.satellites} pseudoranges with Doppler, in CPU time: "
+        f"median {median_us:.0f} µs, fastest {fastest_us:.0f} µs."
     )
 
 

@@ -20,6 +20,7 @@ from gnss_fusion.raw.solution import Solution, Status, Vector
 _IMU_VALID_S = 1.1
 _FIX_VALID_S = 1.5
 _HARDEST_ACCELERATION_MPS2 = 3.0
+_TIGHTEST_CURVE_M = 150.0
 _LONGEST_BLIND_S = 600.0
 _ROUGHNESS_TIME_S = 10.0
 _WRONG_LOCK_EPOCHS, _WRONG_LOCK_S = 3, 2.0
@@ -73,6 +74,7 @@ class Belief:
     aided_s: float = -math.inf
     gripped_s: float = math.inf
     agreed_s: float = -math.inf
+    unsteered_m: float = 0.0
     contradictions: int = 0
 
     def predicted(self, gps_time_s: float) -> "Belief":
@@ -89,7 +91,15 @@ class Belief:
         )
         # The velocity's error is taken to last, so it adds up in full and not as a random walk.
         unaided_mps = _HARDEST_ACCELERATION_MPS2 * (gps_time_s - step_s / 2 - self.aided_s)
-        drift_m = step_s * max(_radius(covariance, _motion.GROUND_VELOCITY), unaided_mps)
+        # A wheel says nothing of a curve, and a long one is no random walk either.
+        speed_mps = math.hypot(*mean[_motion.GROUND_VELOCITY].tolist())
+        if math.isnan(later.imu.yaw_rate_radps):
+            later.unsteered_m += speed_mps * step_s
+        turned_rad = (self.unsteered_m + later.unsteered_m) / 2 / _TIGHTEST_CURVE_M
+        drift_m = step_s * max(
+            _radius(covariance, _motion.GROUND_VELOCITY),
+            unaided_mps + speed_mps * min(turned_rad, 2),
+        )
         later.mean, later.covariance, later.place = mean, covariance, Place.at(mean[POSITION])
         later.prediction = Prediction(mean, covariance, transition, drift_m)
         later.bound_m += drift_m
@@ -170,6 +180,7 @@ def _take_sky(belief: Belief, sky: Sky, snapshot: Snapshot | None) -> None:
     _take_ranges(belief, seen, snapshot.kept)
     belief.snapshot, belief.region = snapshot, snapshot.region
     belief.fixed_s = belief.aided_s = belief.gps_time_s
+    belief.unsteered_m = 0.0
     belief.status = Status.DIFFERENTIAL if sky.base else Status.SINGLE
     belief.excluded = tuple(sky.satellites[index] for index in seen.indices[~snapshot.kept])
     if snapshot.region:

@@ -98,8 +98,6 @@ def predict(
         push[0, 0] = push[1, 1] = _ACCELERATION
     distance_m = speed_mps * step_s
     heading_rad2 = _MEASURED_HEADING * step_s if has_gyro else min(_HEADING_PER_M * distance_m, 1.0)
-    if not has_gyro and not has_accelerometer:
-        sideways[GROUND_VELOCITY] = 0.0  # The push covers every direction already.
     noise = heading_rad2 * sideways[:, None] * sideways
     moved = half_step @ push
     noise[POSITION, POSITION] = moved @ half_step.T * (4 / 3 * step_s)

@@ -145,8 +145,9 @@ def _range_model(mean: Array, seen: Sighting) -> tuple[Array, Array]:
 
 
 def _gain(covariance: Array, design: Array, noise: Array) -> Array:
-    cross = design @ covariance
-    return np.asarray(np.linalg.solve(cross @ design.T + np.diag(noise), cross).T, np.float64)
+    """Equation 8, rearranged so that what is inverted does not grow with the satellites."""
+    pull = covariance @ design.T / noise
+    return np.asarray(np.linalg.inv(_motion.IDENTITY + pull @ design) @ pull, np.float64)
 
 
 def _corrected(

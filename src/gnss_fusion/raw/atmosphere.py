@@ -8,6 +8,7 @@ from gnss_fusion.raw.earth import Array, Place
 from gnss_fusion.raw.observations import LIGHT_MPS, Ionosphere
 
 _NIGHT_DELAY_S = 5e-9
+_POWERS = np.arange(4.0)[:, None]
 _HUMIDITY = 0.7
 
 
@@ -24,7 +25,7 @@ def ionosphere_m(
     lat = np.minimum(np.maximum(place.lat_rad / math.pi + reach * north, -0.416), 0.416)
     lon = place.lon_rad / math.pi + reach * east / np.cos(math.pi * lat)
     magnetic_lat = lat + 0.064 * np.cos(math.pi * (lon - 1.617))
-    amplitude_s, period_s = np.array((model.alpha, model.beta)) @ np.vander(magnetic_lat, 4, True).T
+    amplitude_s, period_s = np.array((model.alpha, model.beta)) @ magnetic_lat**_POWERS
     local_s = (43_200 * lon + gps_time_s) % 86_400
     phase_sq = (2 * math.pi * (local_s - 50_400) / np.maximum(period_s, 72_000)) ** 2
     by_day = (1 + phase_sq * (phase_sq / 24 - 0.5)) * (phase_sq < 1.57**2)

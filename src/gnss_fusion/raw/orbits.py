@@ -101,8 +101,9 @@ class Orbits:
         since = gps_time_s - clock_time - flight_s
         clock_s = af0 + since * (af1 + since * af2)
         since = gps_time_s - orbit_time - flight_s - clock_s
-        eccentric = mean = anomaly + motion * since
-        for _ in range(3):
+        mean = anomaly + motion * since
+        eccentric = mean + eccentricity * np.sin(mean)
+        for _ in range(2):
             miss = eccentric - eccentricity * np.sin(eccentric) - mean
             eccentric = eccentric - miss / (1 - eccentricity * np.cos(eccentric))
         sin_e, cos_e = np.sin(eccentric), np.cos(eccentric)

@@ -111,6 +111,13 @@ def test_a_tunnel_is_crossed_with_the_learnt_wheel_scale_and_gyro_bias():
     assert error_m < 15  # The scale alone would make 40 m.
 
 
+def test_a_curve_in_a_tunnel_is_within_the_bound_though_only_a_wheel_counts():
+    ride = Ride(speed_mps=40.0)
+    ride.run(20, wheel=1)
+    ride.receiver.hidden[:] = True
+    assert ride.run(40, wheel=1, curvature=1 / 300)[1] > 1000
+
+
 def test_a_sliding_wheel_in_a_tunnel_is_caught_by_the_accelerometer():
     ride = Ride(speed_mps=30.0)
     ride.run(60, wheel=1, imu=True)
