@@ -1,8 +1,10 @@
 """Checks of a scenario that need its layout, the simulator or the agents."""
 
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
+from ctc_bridge.files import located
 from idisra_bringup.catalog import KINDS, agent_type
 from idisra_bringup.roster import make_roster
 from idisra_core.layout.journeys import room_at_m
@@ -64,6 +66,8 @@ def checked_parameters(
             raise document.error(("parameters", name), cause)
         values = document.validate(agent_type(kinds[name]).parameter_type, ("parameters", name))
         checked[name] = values.model_dump(exclude_unset=True)
+        if kinds[name] == "ctc":
+            checked[name] = located(checked[name], Path(document.path).parent, site.line)
     return checked
 
 

@@ -19,6 +19,7 @@ KINDS = {
     "attitude": "gnss_fusion.attitude.agent:AttitudeAgent",
     "defects": "gnss_fusion.defects.agent:DefectsAgent",
     "ctc": "ctc_bridge.agent:CtcAgent",
+    "markers": "idisra_bringup.markers.agent:MarkersAgent",
 }
 
 

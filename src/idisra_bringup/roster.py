@@ -6,9 +6,9 @@ from typing import Any
 from idisra_core.agent import AgentSpec
 from idisra_core.channels import CENTRE, TRAINS
 from idisra_core.line.model import Line
+from idisra_core.link import stand_in_of
 
 _ONBOARD_KINDS = ("train", "protection", "autodriver", "receiver", "fusion", "integrity")
-_KINDS_NOT_BUILT_YET = ("ctc", "sensor")
 
 
 def unit_addresses(count: int) -> tuple[str, ...]:
@@ -24,12 +24,19 @@ def make_roster(
             kind, address, {**parameters.get(kind, {}), **parameters.get(f"{address}/{kind}", {})}
         )
         for kind, address in _nodes(line, units)
-        if kind not in _KINDS_NOT_BUILT_YET
     )
+
+
+def link_addresses(roster: Sequence[AgentSpec]) -> list[str]:
+    """All that need a key."""
+    stand_ins = [stand_in_of(spec.address) for spec in roster if spec.kind == "signal"]
+    speakers = [spec.address for spec in roster if spec.kind != "receiver"]
+    return list(dict.fromkeys(speakers + stand_ins))
 
 
 def _nodes(line: Line, units: Sequence[str]) -> Iterator[tuple[str, str]]:
     yield "ctc", CENTRE
+    yield "markers", CENTRE
     yield from (("junction", each.address) for each in line.junctions.values())
     yield from (("station", each.address) for each in line.stations.values())
     yield from (("signal", each.address) for each in line.signals.values())

@@ -11,6 +11,7 @@ with open_record(out_dir) as record:
 from dataclasses import dataclass, replace
 from itertools import accumulate
 from math import isfinite
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from idisra_bringup import _scenario_checks
@@ -53,6 +54,8 @@ class RunOptions:
     fault_kinds: tuple[str, ...] = ()
     """Draw the random faults from these alone."""
     drain: bool = False
+    keys: Path | None = None
+    """A folder from `idisra keys`. Virtual time needs none, as nothing else can reach its link."""
     no_faults: bool = False
     """Leave out the scenario's own faults, timed and random."""
 
@@ -92,6 +95,10 @@ def load_setup(options: RunOptions) -> Setup:
     wanted = len(scenario.trains) + generated
     units = min(wanted, _most_trains(scenario, site), generated + _most_at_once(scenario))
     site = replace(site, block=scenario.block, units=unit_addresses(units))
+    if options.keys:
+        from idisra_core.keys import KeyFolder
+
+        site = replace(site, keyrings=KeyFolder(options.keys))
     _scenario_checks.check_faults(scenario, site, document)
     parameters = _scenario_checks.checked_parameters(scenario, site, document)
     notes = [f"At most {units} trains run at once, since more could deadlock on this line."]

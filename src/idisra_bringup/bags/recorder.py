@@ -34,6 +34,7 @@ from idisra_bringup.bags.topic import Topic, topic_of, type_name_of
 from idisra_bringup.bags.writer import BagWriter
 from idisra_bringup.virtual.tap import Tap
 from idisra_core.agent import Channel, Port
+from idisra_core.channels import CENTRE
 from idisra_core.site import Site
 
 if TYPE_CHECKING:
@@ -45,6 +46,9 @@ STEPS = Topic("/recording/steps", type_name_of(RecordedStep))
 # Together well under the 2 s that a kill may cost.
 _FLUSH_PERIOD_S = 0.7
 _SEND_PERIOD_S = 0.2
+
+_UNCHECKED = f"{CENTRE}/markers"
+"""It decides nothing, and its outputs depend on whether tf2_msgs is installed."""
 
 _Made = TypeVar("_Made")
 
@@ -69,7 +73,7 @@ class Recorder(Tap):
         make: Callable[[Port], _Made],
     ) -> _Made:
         """Make a node's logic on a port that is recorded."""
-        if parameters is not None:
+        if parameters is not None and node != _UNCHECKED:
             self._parameters[node] = parameters
         return RecordedPort(port, node, self).start(make)
 
@@ -136,7 +140,7 @@ def recording(path: Path, setup: "Setup", *, shared: bool = False) -> Iterator[R
 
     scenario_text = yaml.safe_dump(_plain(setup.scenario), sort_keys=False)
     run = describe(setup.site, line_text(setup.scenario.line_path), scenario_text)
-    parameters = {spec.node: spec.parameters for spec in setup.roster}
+    parameters = {spec.node: spec.parameters for spec in setup.roster if spec.node != _UNCHECKED}
     with recording_of(path, run, setup.start_s, setup.site, parameters, shared=shared) as recorder:
         yield recorder
 

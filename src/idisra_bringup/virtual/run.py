@@ -39,6 +39,8 @@ class VirtualRun:
     ) -> None:
         self._began_s = time.perf_counter()
         self._failures_told = 0
+        if not tap:  # Only a recording could see the markers.
+            setup = replace(setup, roster=tuple(it for it in setup.roster if it.kind != "markers"))
         self.host = host = VirtualHost(
             setup.site, setup.start_s, setup.seed, agent_types=agent_types, tap=tap
         )
