@@ -1,5 +1,6 @@
 """The markers node: status reports in, pictures out. It only listens, so it can command nothing."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 from typing import Generic, TypeVar
@@ -13,7 +14,7 @@ from idisra_bringup.markers.feed import HISTORY, Feed
 from idisra_bringup.markers.ground import Ground
 from idisra_bringup.markers.pen import Pen
 from idisra_bringup.markers.poses import Poses
-from idisra_bringup.markers.scenery import scenery, station_names
+from idisra_bringup.markers.scenery import scenery
 from idisra_bringup.markers.trackside import Trackside
 from idisra_core import channels
 from idisra_core.agent import Agent, Channel, Delivery, Parameters, Port
@@ -30,7 +31,7 @@ _TRAIN_SILENCE_S = 5.0
 _SIGNAL_SILENCE_S = 65.0
 _BARRIER_SILENCE_S = 25.0
 
-_Report = TypeVar("_Report")
+_Report = TypeVar("_Report", SignalStatus, BarrierState, TrainStatus)
 
 
 class MarkersParameters(Parameters):
@@ -41,28 +42,29 @@ class MarkersParameters(Parameters):
 
 
 class _Reports(Generic[_Report]):
-    """The latest word from each address, for as long as it is fresh."""
+    """The latest word from each address, and whether it is fresh."""
 
-    def __init__(self, addresses: list[str], silence_s: float) -> None:
-        self.latest: dict[str, _Report | None] = dict.fromkeys(addresses)
+    def __init__(self, port: Port, addresses: Collection[str], silence_s: float) -> None:
+        self._now = port.now
         self._silence_s = silence_s
+        self._latest: dict[str, _Report | None] = dict.fromkeys(addresses)
         self._heard_s: dict[str, float] = {}
         self._news = set(addresses)
 
-    def hear(self, address: str, report: _Report, now_s: float) -> None:
-        if address in self.latest:
-            self.latest[address], self._heard_s[address] = report, now_s
+    def hear(self, report: _Report) -> None:
+        if (address := report.element) in self._latest:
+            self._latest[address], self._heard_s[address] = report, self._now()
             self._news.add(address)
 
-    def news(self, now_s: float) -> list[tuple[str, _Report | None]]:
-        """Who has spoken since the last call, and with None, who has fallen silent."""
+    def news(self) -> list[tuple[str, _Report | None, bool]]:
+        """Of those that have spoken or fallen silent since the last call."""
+        now_s = self._now()
         for address, heard_s in list(self._heard_s.items()):
             if abs(now_s - heard_s) > self._silence_s:
                 del self._heard_s[address]
-                self.latest[address] = None
                 self._news.add(address)
         news, self._news = sorted(self._news), set()
-        return [(address, self.latest[address]) for address in news]
+        return [(it, self._latest[it], it in self._heard_s) for it in news]
 
 
 class _Picture:
@@ -76,7 +78,6 @@ class _Picture:
         self.pen = pen
         self.feed = Feed(pen, port.publisher(STATE, namespace))
         self.trackside = Trackside(pen, site.layout)
-        self.name_boxes = [name.box for name in station_names(pen)]
 
 
 class MarkersAgent(Agent):
@@ -92,42 +93,33 @@ class MarkersAgent(Agent):
         self._poses = Poses(port, site.units, with_tf=parameters.publish_tf)
         self._signals = {it.address: it for it in site.line.signals.values()}
         self._crossings = {it.address: it for it in site.line.level_crossings.values()}
-        self._statuses = _Reports[SignalStatus](list(self._signals), _SIGNAL_SILENCE_S)
-        self._barriers = _Reports[BarrierState](list(self._crossings), _BARRIER_SILENCE_S)
-        self._units = _Reports[TrainStatus](list(site.units), _TRAIN_SILENCE_S)
+        self._statuses = _Reports[SignalStatus](port, self._signals, _SIGNAL_SILENCE_S)
+        self._barriers = _Reports[BarrierState](port, self._crossings, _BARRIER_SILENCE_S)
+        self._units = _Reports[TrainStatus](port, site.units, _TRAIN_SILENCE_S)
         self._paths: dict[str, RunPath] = {}
         self._trains: dict[str, trains.Train | None] = dict.fromkeys(site.units)
 
         for area in sorted(set(map(channels.area_of, self._signals))):
-            port.subscribe(channels.SIGNAL_STATUS, area, self._on_signal)
+            port.subscribe(channels.SIGNAL_STATUS, area, self._statuses.hear)
         for area in sorted(set(map(channels.area_of, self._crossings))):
-            port.subscribe(channels.BARRIER_STATE, area, self._on_barriers)
+            port.subscribe(channels.BARRIER_STATE, area, self._barriers.hear)
         for unit in site.units:
             port.subscribe(channels.RUN_PATH, unit, partial(self._paths.__setitem__, unit))
-        port.subscribe(channels.TRAIN_STATUS, channels.TRAINS, self._on_train)
+        port.subscribe(channels.TRAIN_STATUS, channels.TRAINS, self._units.hear)
         port.every(parameters.period_s, self._show)
 
-    def _on_signal(self, status: SignalStatus) -> None:
-        self._statuses.hear(status.element, status, self.port.now())
-
-    def _on_barriers(self, state: BarrierState) -> None:
-        self._barriers.hear(state.element, state, self.port.now())
-
-    def _on_train(self, status: TrainStatus) -> None:
-        self._units.hear(status.element, status, self.port.now())
-
     def _show(self) -> None:
-        now_s = self.port.now()
-        signals, barriers = self._statuses.news(now_s), self._barriers.news(now_s)
-        for unit, report in self._units.news(now_s):
-            self._move_train(unit, report)
+        signals, barriers = self._statuses.news(), self._barriers.news()
+        for unit, report, is_fresh in self._units.news():
+            self._move_train(unit, report if is_fresh else None)
         for picture in self._pictures:
             feed, trackside = picture.feed, picture.trackside
-            for address, status in signals:
-                feed.draw(address, trackside.signal(self._signals[address], status))
-            for address, state in barriers:
-                feed.draw(address, trackside.crossing(self._crossings[address], state))
-            taken = list(picture.name_boxes)
+            for address, status, is_fresh in signals:
+                feed.draw(address, trackside.signal(self._signals[address], status, is_fresh))
+            for address, state, is_fresh in barriers:
+                crossing = self._crossings[address]
+                feed.draw(address, trackside.crossing(crossing, state if is_fresh else None))
+            taken = list(trackside.taken.values())
             for unit, train in self._trains.items():
                 feed.draw(unit, trains.draw(picture.pen, train, taken) if train else ())
             feed.send()

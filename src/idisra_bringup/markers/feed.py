@@ -62,7 +62,7 @@ class Feed:
             return None
         marker = _blank(key[0].name.lower(), key[1], Marker.ADD if shape else Marker.DELETE)
         if shape:
-            _fill(marker, shape, self._pen.height_m(shape.layer))
+            _fill(marker, shape, self._pen.height_m(shape))
             self._shown[key] = shape, marker
         else:
             del self._shown[key]

@@ -85,6 +85,12 @@ class Ground:
             points.append(self.spot(span.track, span.to_m)[:2])
         return points
 
+    def downward(self, spot: Spot) -> Xy:
+        """Square to the track at the spot, on the side away from `upward`."""
+        left = -spot.north, spot.east
+        is_up = left[0] * self.upward[0] + left[1] * self.upward[1] > 0.0
+        return (-left[0], -left[1]) if is_up else left
+
     def middle(self, spans: Iterable[Span]) -> Spot:
         span = max(spans, key=lambda it: it.length_m)
         return self.spot(span.track, (span.from_m + span.to_m) / 2.0)

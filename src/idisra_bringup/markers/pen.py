@@ -4,7 +4,7 @@ Lines are made of triangles. rviz turns its own lines toward the camera's positi
 from above they get thinner with distance from the middle.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, IntEnum
 from itertools import pairwise
@@ -14,20 +14,23 @@ from typing import NamedTuple
 from idisra_bringup.markers.ground import Box, Ground, Spot, Xy, heading
 from idisra_core.address import slug
 
-TEXT_PX = 14.0
-SMALL_TEXT_PX = 11.0
+TEXT_PX = 15.0
+SMALL_TEXT_PX = 13.0
 CLOSE_UP_PIXEL_M = 0.5
 OVERVIEW_HEIGHT_M = 100.0
 """The overview floats above the close-up, so that a view's near clipping plane can cut it away."""
 
-_LINE_PX = (1120.0, 600.0)
+_LINE_PX = (1120.0, 560.0)
 """What the line may fill of a view of 1280 by 800 pixels. The rest is for labels."""
 _ROUND = [(cos(tau * n / 12), sin(tau * n / 12)) for n in range(13)]
 _LETTER_WIDTH = 0.55
 _SHORTEST_PIECE_M = 0.05
+_MOST_DODGES = 16
 
 
 class Colour(Enum):
+    """Within a layer a later one covers an earlier, so a green lamp shows among red ones."""
+
     DARK = (0.07, 0.08, 0.1)
     DIM = (0.25, 0.27, 0.31)
     GREY = (0.5, 0.53, 0.58)
@@ -35,12 +38,14 @@ class Colour(Enum):
     WHITE = (1.0, 1.0, 1.0)
     RED = (1.0, 0.22, 0.2)
     DARK_RED = (0.6, 0.2, 0.2)
+    BROWN = (0.5, 0.36, 0.1)
     ORANGE = (1.0, 0.55, 0.1)
     YELLOW = (1.0, 0.87, 0.15)
     GREEN = (0.2, 0.95, 0.35)
     DARK_GREEN = (0.15, 0.6, 0.3)
     CYAN = (0.3, 0.9, 1.0)
     BLUE = (0.25, 0.45, 0.8)
+    PURPLE = (0.6, 0.2, 0.65)
     MAGENTA = (1.0, 0.3, 0.9)
 
 
@@ -58,9 +63,9 @@ class Layer(IntEnum):
     AUTHORITIES = 8
     SIGNALS = 9
     ASPECTS = 10
-    BOUNDS = 11
-    TRAINS = 12
-    ALARMS = 13
+    ALARMS = 11
+    BOUNDS = 12
+    TRAINS = 13
     NAMES = 14
     LABELS = 15
     LEGEND = 16
@@ -114,19 +119,20 @@ class Pen:
     def close_up(cls, ground: Ground) -> "Pen":
         return cls(ground, is_close=True, pixel_m=CLOSE_UP_PIXEL_M)
 
-    def height_m(self, layer: Layer) -> float:
-        return 0.1 * layer + (0.0 if self.is_close else OVERVIEW_HEIGHT_M)
+    def height_m(self, shape: Shape) -> float:
+        floor_m = 0.0 if self.is_close else OVERVIEW_HEIGHT_M
+        return floor_m + 0.3 * shape.layer + 0.02 * list(Colour).index(shape.colour)
 
-    def ribbon(self, path: Sequence[Xy], width_px: float, left_px: float = 0.0) -> list[Xy]:
-        """A band along a path, or beside it. Its ends are exactly the path's."""
+    def ribbon(self, path: Sequence[Xy], width_px: float) -> list[Xy]:
+        """A band along a path. Its ends are exactly the path's."""
         points = self._thinned(path)
         headings = [heading(*piece) for piece in pairwise(points)]
-        left_m, right_m = ((left_px + side * width_px / 2.0) * self.pixel_m for side in (1, -1))
+        half_m = width_px * self.pixel_m / 2.0
         edges = []
         for index, point in enumerate(points if headings else ()):
             before, after = headings[max(index - 1, 0)], headings[min(index, len(headings) - 1)]
             spot = Spot(*point, *heading((-before[0], -before[1]), after))
-            edges.append((spot.at(0.0, left_m), spot.at(0.0, right_m)))
+            edges.append((spot.at(0.0, half_m), spot.at(0.0, -half_m)))
         corners = []
         for (left, right), (next_left, next_right) in pairwise(edges):
             corners += [left, right, next_right, left, next_right, next_left]
@@ -151,17 +157,23 @@ class Pen:
     ) -> Text:
         return Text(layer, colour, _in_ascii(words), middle, size_px * self.pixel_m)
 
-    def beside(self, text: Text, side: Xy, gap_px: float, taken: Iterable[Box] = ()) -> Text:
-        """The text moved toward `side`, clear of where it was, and of `taken` if it can be."""
-        box, taken = text.box, list(taken)
+    def beside(
+        self,
+        text: Text,
+        side: Xy,
+        gap_px: float,
+        taken: Sequence[Box] = (),
+        dodge: Xy | None = None,
+    ) -> Text:
+        """The text moved toward `side`. To clear `taken` it goes on, or else toward `dodge`."""
+        box = text.box
         reach_m = abs(side[0]) * (box.east - box.west) + abs(side[1]) * (box.north - box.south)
-        way, moved = Spot(*text.middle, *side), text
-        for step in range(12):
-            out_m = reach_m / 2.0 + (gap_px + step * TEXT_PX) * self.pixel_m
-            moved = text._replace(middle=way.at(out_m))
-            if not any(map(moved.box.meets, taken)):
+        first = Spot(*text.middle, *side).at(reach_m / 2.0 + gap_px * self.pixel_m)
+        for step in range(_MOST_DODGES):
+            text = text._replace(middle=Spot(*first, *dodge or side).at(step * text.height_m))
+            if not any(map(text.box.meets, taken)):
                 break
-        return moved
+        return text
 
     def leader(self, start: Xy, text: Text) -> list[Xy]:
         """A thin line from a thing to the edge of its label."""

@@ -22,7 +22,18 @@ from idisra_core.line.model import Line
 _PLUGINS = "rviz_default_plugins"
 _CAMERA_HEIGHT_M = 500.0
 """Where rviz's TopDownOrtho view keeps its camera."""
-_ANY_LINE_PIXEL_M = 60.0
+_ANY_LINE_PIXEL_M = 64.0
+_POSES = {
+    "Class": f"{_PLUGINS}/TF",
+    "Name": "Poses",
+    "Enabled": True,
+    "Value": True,
+    "Show Arrows": False,
+    "Show Axes": True,
+    "Show Names": False,
+    "Marker Scale": 50.0,
+    "Frame Timeout": 15.0,
+}
 
 
 def fitted_config(line: Line, units: tuple[str, ...] = ()) -> str:
@@ -32,7 +43,7 @@ def fitted_config(line: Line, units: tuple[str, ...] = ()) -> str:
         _close_up(station.name or station.id, station_spot(pen, station.id)[:2])
         for station in line.stations.values()
     ]
-    close_ups += [_close_up(f"Follow {it}", (0.0, 0.0), body_frame(it)) for it in units]
+    close_ups += [_close_up(it.rpartition("/")[2], (0.0, 0.0), body_frame(it)) for it in units]
     return _config(_view("Whole line", pen.ground.box.middle, pen.pixel_m), close_ups)
 
 
@@ -56,7 +67,7 @@ def _config(whole: dict[str, Any], close_ups: list[dict[str, Any]]) -> str:
                 "Fixed Frame": MAP_FRAME,
                 "Frame Rate": 15,
             },
-            "Displays": [_group("Overview", OVERVIEW), _group("Close-up", CLOSE_UP)],
+            "Displays": [_group("Overview", OVERVIEW), _group("Close-up", CLOSE_UP), _POSES],
             "Tools": [{"Class": f"{_PLUGINS}/{it}"} for it in ("MoveCamera", "Measure")],
             "Views": {"Current": {**whole, "Name": "Current View"}, "Saved": [whole, *close_ups]},
         },

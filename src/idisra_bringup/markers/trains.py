@@ -14,7 +14,6 @@ _INTEGRITY = {
     TrainIntegrity.LOST: (Colour.RED, "PARTED"),
 }
 _INTEGRITY_UNKNOWN = (Colour.ORANGE, "integrity unknown")
-_SILENT = (Colour.GREY, "last known position")
 _OFF_PATH_M = 50.0
 _LONGEST_M = 1e6
 
@@ -78,7 +77,7 @@ def draw(pen: Pen, train: Train, taken: list[Box]) -> Iterator[Shape]:
     ground, front = pen.ground, train.spot(pen.ground)
     colour, trouble = _INTEGRITY.get(train.integrity, _INTEGRITY_UNKNOWN)
     if train.is_silent:
-        colour, trouble = _SILENT
+        colour, trouble = Colour.GREY, f"{trouble}\nlast known position".strip()
 
     def band(from_m: float, to_m: float, width_px: float) -> list[Xy]:
         return pen.ribbon(ground.path(train.between(from_m, to_m)), width_px)
@@ -94,7 +93,7 @@ def draw(pen: Pen, train: Train, taken: list[Box]) -> Iterator[Shape]:
         end = pen.bar(train.spot(ground, train.authority_m), 2.0, 12.0)
         yield Patch(Layer.AUTHORITIES, Colour.CYAN, band(0.0, train.authority_m, 1.5) + end)
     label = pen.text(Layer.LABELS, colour, _words(train, trouble), front[:2])
-    label = pen.beside(label, ground.upward, 30.0 if pen.is_close else 20.0, taken)
+    label = pen.beside(label, ground.upward, 62.0 if pen.is_close else 20.0, taken)
     taken.append(label.box)
     yield label
     yield Patch(Layer.LABELS, Colour.GREY, pen.leader(front[:2], label))

@@ -26,7 +26,7 @@ def config_for(what: str) -> str:
     return any_line_config()
 
 
-def show(config: str, *, simulated: bool) -> int:
+def show(config: str) -> int:
     """Wait until rviz2 is closed, and return its exit status."""
     program = shutil.which("rviz2")
     if not program:
@@ -36,5 +36,5 @@ def show(config: str, *, simulated: bool) -> int:
     with TemporaryDirectory(prefix="idisra-") as folder:
         path = Path(folder, "idisra.rviz")
         path.write_text(config, encoding="utf-8")
-        clock = f"use_sim_time:={str(simulated).lower()}"
-        return subprocess.call([program, "-d", str(path), "--ros-args", "-p", clock])
+        # Not on simulated time: rviz2 drops latched markers when its clock jumps back.
+        return subprocess.call([program, "-d", str(path)])
