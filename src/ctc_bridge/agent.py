@@ -52,7 +52,8 @@ class CtcAgent(Agent):
         self._areas = Areas(port, site, link, desk, journal)
         self._trackside = Trackside(site.layout, desk.alarms, port.now())
         self._setting = RouteSetting(port, site, link, self.describer, self._plan, parameters)
-        self.describer.on_step = Triggers(site, link, self.describer, self._plan).on_step
+        self._triggers = Triggers(site, link, self.describer, self._plan)
+        self.describer.on_step = self._on_step
 
         desk.reload(journal.standing())
         for command in journal.done_since(port.now() - _CONDITIONS_RECALLED_S):
@@ -135,7 +136,8 @@ class CtcAgent(Agent):
         if status.element not in self._signals[area]:
             return
         self._trackside.hear(status, self.port.now())
-        if lacking := self._desk.hear(status, self._station_ids[area]):
+        self._desk.alarms.show(status.element, self._station_ids[area], status.alarms)
+        if lacking := self._desk.standing.hear(status):
             control = self._areas.control_of(area)
             # A signal that has just started needs them even if its station is dead.
             is_orphan = control == msg.StationState.UNKNOWN and status.restrictive
@@ -179,13 +181,20 @@ class CtcAgent(Agent):
             and not self._desk.standing.holds(signal)
         )
 
+    def _on_step(self, train: Train) -> None:
+        self._triggers.on_step(train)
+        if self._plan.calls(train):
+            self._set_routes()
+
+    def _set_routes(self) -> None:
+        if not self._plan.is_empty or self._setting.held_for:
+            self._setting.work(self._trackside.near_a_fault(), self._may_order)
+
     def _cycle(self) -> None:
         self._areas.check()
         self._desk.call_trains()
         self._desk.alarms.show(CENTRE, "", self._troubles)
-        off = self._trackside.near_a_fault()
-        if not self._plan.is_empty or self._setting.held_for:
-            self._setting.work(off, self._may_order)
+        self._set_routes()
         status = self._desk.status()
         status.stations = self._areas.states()
         status.trains = [self._describe(train) for train in self.describer]
@@ -193,6 +202,7 @@ class CtcAgent(Agent):
         status.conditions = [
             it for it in self._plan.conditions() if it.role or it.number in numbers
         ]
+        off = self._trackside.near_a_fault()
         status.automatic_off = sorted(self._signals[area_of(it)][it] for it in off)
         self._publish(status)
 

@@ -30,6 +30,8 @@ class Train:
     arrived_s: dict[str, float] = field(default_factory=dict)
     departed_s: dict[str, float] = field(default_factory=dict)
     moved_s: float = -inf
+    free_since_s: float = -inf
+    """Since when it has stood with neither a call nor a hold to keep it."""
     finished: bool = False
 
     @property
@@ -77,11 +79,11 @@ class Describer:
         duty = self._duties.get(train.status.element)
         return duty if duty and duty.serial == train.status.duty else None
 
-    def ends_ahead(self, train: Train) -> list[End]:
-        """Where it reverses and ends, as far as its crew has said."""
+    def ends(self, train: Train) -> list[End]:
+        """Where it starts, reverses and ends, as far as its crew has said."""
         duty = self.duty(train)
         try:
-            return [parse_end(text) for text in duty.ends[1:]] if duty else []
+            return [parse_end(text) for text in duty.ends] if duty else []
         except ValueError:
             return []
 
@@ -105,7 +107,9 @@ class Describer:
             return
         old, train.status, train.heard_s = train.status, status, now_s
         if status.speed_mps > 0.5:
-            train.moved_s = now_s
+            train.moved_s = train.free_since_s = now_s
+        elif status.state == TrainStatus.DOCKED:
+            train.free_since_s = now_s
         if (
             status.next_signal != old.next_signal
             or status.state != old.state
@@ -114,7 +118,8 @@ class Describer:
             self._step(train, now_s)
 
     def _register(self, status: TrainStatus, now_s: float) -> Train:
-        train = self._working[status.element] = Train(status, now_s, moved_s=now_s)
+        train = self._working[status.element] = Train(status, now_s)
+        train.moved_s = train.free_since_s = now_s
         self._numbered.pop(status.number, None)
         self._numbered[status.number] = train
         if len(self._numbered) > _REMEMBERED_TRAINS + len(self._units):

@@ -15,7 +15,7 @@ class CtcParameters(SpadParameters):
         120.0, ge=0, description="How long a train stands for its platform before any will do."
     )
     longest_wait_s: float = Field(
-        300.0, ge=0, le=86400, description="How long a train is held, unless its condition says."
+        240.0, ge=0, le=86400, description="How long a train is held, unless its condition says."
     )
     transfer_s: float = Field(
         60.0, ge=0, description="How long passengers need to change trains at a connection."

@@ -57,7 +57,7 @@ class Triggers:
 
     def _destination(self, train: Train, kind: int) -> str:
         """Where it next reverses or ends. One that stands at a terminus is about to leave it."""
-        last, ends = train.routes[-1], self._describer.ends_ahead(train)
+        last, ends = train.routes[-1], self._describer.ends(train)[1:]
         if kind == AnnouncementTrigger.STANDING and last.exit in ends[:-1]:
             return self._station_ids.get(area_at(self._site, ends[ends.index(last.exit) + 1]), "")
         for end in ends:

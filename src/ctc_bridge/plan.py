@@ -89,7 +89,7 @@ class Plan:
     def reason_to_hold(self, train: Train, station: str) -> str:
         """Every wait has an end, so that no plan can stop the line for good."""
         now_s, longest_s = self._port.now(), self._parameters.longest_wait_s
-        ready_s = train.moved_s
+        ready_s = train.arrived_s.get(station, train.moved_s)
         departure_s = next(
             (it.departure_s for it in self.calls(train) if it.station == station), nan
         )

@@ -14,7 +14,7 @@ from ctc_bridge.describer import Describer, Train
 from ctc_bridge.parameters import CtcParameters
 from ctc_bridge.plan import Plan
 from ctc_bridge.timetable import Call
-from idisra.msg import Order, TrainStatus
+from idisra.msg import Order
 from idisra_core.agent import Port
 from idisra_core.layout.model import Route
 from idisra_core.layout.planner import Planner, first_leg
@@ -64,18 +64,19 @@ class RouteSetting:
         wanted: dict[str, _Request] = {}
         held_for, now_s = {}, self._port.now()
         for train in self._describer:
-            if not train.routes or train.is_silent(now_s):
+            if train.is_silent(now_s):
                 continue
             leg = self._leg_to_platform(train)
             if all(may_order(route.signal) and self._is_clear(route, off) for route in leg):
                 for route in leg:
-                    if len(self._site.layout.routes_from[route.entry]) > 1:
+                    choices = self._site.layout.routes_from[route.entry]
+                    if isinstance(route.entry, str) and len(choices) > 1:
                         wanted.setdefault(route.signal, _Request()).routes[train.number] = route.id
             signal, reason = self._hold(train)
             if reason and signal not in off and may_order(signal):
                 request = wanted.setdefault(signal, _Request())
                 request.hold, held_for[train.number] = True, reason
-                request.routes.clear()
+                train.free_since_s = now_s
                 if reason != self.held_for.get(train.number):
                     self._port.report("train_held", train.number, f"for {reason}")
         self.held_for = held_for
@@ -137,50 +138,45 @@ class RouteSetting:
 
     def _leg_to_platform(self, train: Train) -> Sequence[Route]:
         """The routes still to set, from the last berth before its next booked platform."""
-        start, status = train.routes[-1].exit, train.status
-        reached = set().union(*map(self._describer.stations_on, train.routes), train.arrived_s)
-        reached |= self._any_platform.get(train, set())
-        calls = [it for it in self._plan.calls_ahead(train) if it.platform]
-        call = next((it for it in calls if it.station not in reached), None)
-        if not call or isinstance(start, End):
+        length_m, ends = train.status.length_m, tuple(self._describer.ends(train))
+        reached = set(train.arrived_s).union(*map(self._describer.stations_on, train.routes))
+        reached.update(self._any_platform.get(train, ()))
+        calls = self._plan.calls_ahead(train)
+        call = next((it for it in calls if it.platform and it.station not in reached), None)
+        last = train.routes[-1] if train.routes else None
+        if not call or not ends or (isinstance(last.exit, End) if last else train.on_line):
             return ()
-        ends = tuple(self._describer.ends_ahead(train))
-        way = self._way(start, ends, status.length_m, call._replace(arrival_s=0, departure_s=0))
-        if sum(it.length_m for it in (*train.routes[1:], *way[:-1])) > self._parameters.approach_m:
+        way = self._way(last.exit if last else ends[0], ends[1:], length_m, call.platform)
+        ahead_m = sum(route.length_m for route in (*train.routes[1:], *way[:-1]))
+        if not way or ahead_m > self._parameters.approach_m or self._gives_up(train, call):
             return ()
         leg = way
-        while len(first := first_leg(leg, status.length_m)) < len(leg):
+        while len(first := first_leg(leg, length_m)) < len(leg):
             leg = leg[len(first) :]
-        is_waiting = status.state == TrainStatus.RUNNING and train.number not in self.held_for
-        since_s = max(train.moved_s, *train.arrived_s.values(), -inf)
-        if way and is_waiting and self._port.now() - since_s > self._parameters.platform_patience_s:
-            self._any_platform.setdefault(train, set()).add(call.station)
-            self._port.report("platform_given_up", train.number, call.platform)
-            return ()
+        if leg is way and last and last.berth_m < length_m:
+            # It is past the berth, and a change of platform now could make it wait foul of others.
+            return [it for it in leg if self._asked(it.signal).get(train.number) == it.id]
         return leg
 
+    def _asked(self, signal: str) -> dict[str, str]:
+        return self._sent[signal].routes if signal in self._sent else {}
+
+    def _gives_up(self, train: Train, call: Call) -> bool:
+        stood_s = self._port.now() - train.free_since_s
+        if stood_s > self._parameters.platform_patience_s:
+            self._any_platform.setdefault(train, set()).add(call.station)
+            self._port.report("platform_given_up", train.number, call.platform)
+        return stood_s > self._parameters.platform_patience_s
+
     def _find_way(
-        self, start: str, ends: tuple[End, ...], length_m: float, call: Call
+        self, start: str | End, ends: tuple[End, ...], length_m: float, platform: str
     ) -> tuple[Route, ...]:
         """Up to the platform, and only if the train can go on from there with no wrong way."""
-
-        def serves(route: Route) -> bool:
-            return any(use.platform == call.platform for use in route.platforms)
-
-        others = {
-            route.id
-            for route in self._site.layout.routes.values()
-            if route.platforms
-            and call.station in self._describer.stations_on(route)
-            and not serves(route)
-        }
-        for end in ends:
-            if self._planner.can_finish(start, end, length_m=length_m):
-                calls = [call.station]
-                path = self._planner.path(start, end, length_m=length_m, calls=calls, avoid=others)
-                return (
-                    next((path[: n + 1] for n, it in enumerate(path) if serves(it)), ())
-                    if path
-                    else ()
-                )
-        return ()
+        planner, station = self._planner, self._site.line.platforms[platform].station
+        end = next((it for it in ends if planner.can_finish(start, it, length_m=length_m)), None)
+        routes = self._site.layout.routes.values()
+        booked = {it.id for it in routes for use in it.platforms if use.platform == platform}
+        others = {it.id for it in routes if station in self._describer.stations_on(it)} - booked
+        path = end and planner.path(start, end, length_m=length_m, calls=[station], avoid=others)
+        way = path or ()
+        return next((way[:count] for count, it in enumerate(way, 1) if it.id in booked), ())

@@ -5,7 +5,7 @@ from copy import copy
 from functools import partial
 from typing import NamedTuple
 
-from idisra.msg import Command, CommandRecord, ControlStatus, Order, SignalStatus
+from idisra.msg import Command, CommandRecord, ControlStatus, Order
 from idisra.srv import GiveCommand_Request, GiveCommand_Response
 from idisra_core.agent import Port
 from idisra_core.control.alarms import AlarmBoard
@@ -105,11 +105,6 @@ class Desk:
             if not self._courier.carries(signal, matter_of(command)):
                 self._port.report("restriction_restored", command.subject, in_words(command))
                 self._courier.send(signal, matter_of(command), order_for(command))
-
-    def hear(self, status: SignalStatus, station: str) -> list[Command]:
-        """Returns the restrictions that the signal lacks."""
-        self.alarms.show(status.element, station, status.alarms)
-        return self.standing.hear(status)
 
     def call_trains(self) -> None:
         """Call those that have come into an area under an emergency call, and release the rest."""

@@ -119,9 +119,9 @@ class Announcer:
         elif not known:
             self._say(f"Stand back from platform {platform}. {number} is approaching.")
         elif known.calls:
-            self._say(f"{self._train(known)} is arriving at platform {platform}.", known)
+            self._say(f"{self._train(known)} will arrive at platform {platform}.", known)
         else:
-            self._say(f"Stand back from platform {platform}. {number} is passing through.")
+            self._say(f"Stand back from platform {platform}. {number} will pass through.")
 
     def _train(self, trigger: AnnouncementTrigger) -> str:
         bound_for = self._site.line.stations.get(trigger.destination)

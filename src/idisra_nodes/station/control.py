@@ -62,9 +62,9 @@ class Control:
 
     def hear(self, status: SignalStatus) -> None:
         self._statuses[status.element] = status
-        lacking = self._desk.hear(status, self._station)
-        if lacking and self.holder != StationState.CENTRE:
-            self._desk.restore(status.element, lacking)
+        self._desk.alarms.show(status.element, self._station, status.alarms)
+        if self.holder != StationState.CENTRE:
+            self._desk.restore(status.element, self._desk.standing.hear(status))
 
     def _on_beat(self, beat: CentreBeat) -> None:
         if beat.link.sender != CENTRE:
@@ -100,6 +100,8 @@ class Control:
         if beat == self._beats:
             self._port.report("fallback_entered", self._station, self._parameters.fallback)
             self._pass_to(StationState.FALLBACK)
+            for status in list(self._statuses.values()):
+                self.hear(status)
             self._cycle(beat)
 
     def _cycle(self, beat: int) -> None:

@@ -1,0 +1,1 @@
+"""The operator's panel: a live page, served from the process of `idisra run`."""
