@@ -85,8 +85,8 @@ class Aspects:
         served = max(earlier, key=lambda one: one.claim.serial)
         self._beyond[served.key] = (_Clearance(clear.blocks, clear.clear_m), self._port.now())
         # In moving block a passage cannot be pinned on one train for certain.
-        if clear.marker_passed and self._site.block is Block.FIXED and not served.left:
-            served.left = True
+        if clear.marker_passed and self._site.block is Block.FIXED and not served.marker_left:
+            served.marker_left = True
             self._broker.ask_owners(served)
 
     def on_advice(self, advice: Advice) -> None:

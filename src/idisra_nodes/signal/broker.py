@@ -35,6 +35,8 @@ class Served:
     heard_s: float = 0.0
     answers: dict[str, tuple[Answer, float]] = field(default_factory=dict)
     """Each owner's answer, and the asked_s that it quotes."""
+    needed_s: dict[str, float] = field(default_factory=dict)
+    """The asked_s of the last copy that may have made each owner hold something."""
     answer: Answer | None = None
     asked_s: float = -math.inf
     answered_s: float = -math.inf
@@ -43,8 +45,9 @@ class Served:
     on_sight: bool = False
     front_passed_s: float | None = None
     marker_passed: bool = False
-    left: bool = False
+    marker_left: bool = False
     """Its end-of-train marker has passed the exit signal."""
+    left: bool = False
     cancelled_s: float | None = None
 
     @property
@@ -76,6 +79,8 @@ class Broker:
 
     def ask_owners(self, served: Served) -> None:
         claim = served.claim
+        # A parted train says that its rear stays where it is, as the wagons may roll back.
+        served.left |= served.marker_left and claim.resting_rear_m > claim.safe_rear_m
         if claim.level == Claim.ENQUIRE or not self._refusal(served):
             if served.rear_m > claim.safe_rear_m:
                 claim = copy(claim)
@@ -126,6 +131,8 @@ class Broker:
         )
 
     def _reserve(self, served: Served, owner: str, claim: Claim) -> None:
+        if not self._needless(served, owner):
+            served.needed_s[owner] = claim.asked_s
         if not self._done(served, owner):
             self._send(
                 owner,
@@ -135,9 +142,14 @@ class Broker:
             )
 
     def _done(self, served: Served, owner: str) -> bool:
-        """The owner has let the claim go, and rightly: the train needs nothing more of it."""
-        if owner not in served.answers or served.answers[owner][0].state != Grant.RELEASED:
+        """The owner has let the claim go, and has not been asked for anything since."""
+        answer, quoted_s = served.answers.get(owner, (None, 0.0))
+        if not answer or answer.state != Grant.RELEASED:
             return False
+        return quoted_s >= served.needed_s.get(owner, -math.inf) and self._needless(served, owner)
+
+    def _needless(self, served: Served, owner: str) -> bool:
+        """The train needs nothing more of the owner."""
         if served.claim.level == Claim.RELEASE:
             return True
         if part := parts_of(self._site.layout, served.route).get(owner):

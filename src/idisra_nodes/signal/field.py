@@ -84,6 +84,7 @@ class Field:
     def command(self, aspect: int) -> None:
         """Send the lamp and point commands if they have changed, or are due again."""
         now_s = self._port.now()
+        self._give_up_throws()
         if self._sent == (aspect, self._commanded):
             at_rest = aspect == FieldCommand.STOP and all(
                 self.detected.get(point) == position for point, position in self._commanded.items()
@@ -100,6 +101,14 @@ class Field:
                 positions=list(self._commanded.values()),
             )
         )
+
+    def _give_up_throws(self) -> None:
+        """A point that has not budged must not come free under a vehicle, or a fitter's hands."""
+        for point, position in self._commanded.items():
+            lying = self.detected.get(point, FieldState.UNDETECTED)
+            stuck = lying not in (position, FieldState.UNDETECTED) and not self._moving(point)
+            if stuck and not self.can_move(point):
+                self.set_point(point, lying)
 
     def _moving(self, point: str) -> bool:
         return self._port.now() - self._moving_since_s.get(point, -math.inf) < self._point_timeout_s

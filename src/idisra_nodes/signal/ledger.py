@@ -9,7 +9,6 @@ from collections.abc import Iterator
 
 from idisra.msg import Claim, Grant, Reservation
 from idisra_core.layout.model import OVERLAP_M, PointUse, Route, SectionUse
-from idisra_core.line.model import End
 from idisra_core.link import MAX_AGE_S
 from idisra_core.site import Block, Site
 from idisra_nodes.rules import AUTHORITY_LIFE_S, ON_SIGHT_MPS
@@ -20,6 +19,8 @@ from idisra_nodes.signal.restrictions import Restrictions
 from idisra_nodes.signal.sharing import may_follow
 
 _DETECTION_LAG_S = 10.0
+_BOOKING_LIFE_S = 45.0
+"""Longer than a train counts on a booking whose commitment has gone unanswered."""
 
 
 class Ledger:
@@ -69,7 +70,8 @@ class Ledger:
         self._now_s = now_s
         answered = []
         for hold in sorted(self.holds.values(), key=_precedence):
-            if hold.claim.level < Claim.COMMIT and not hold.locked and self._silent(hold):
+            lapsed = now_s - hold.heard_s > (_BOOKING_LIFE_S if hold.booked else AUTHORITY_LIFE_S)
+            if lapsed and hold.claim.level < Claim.COMMIT and not hold.locked:
                 del self.holds[hold.key]
             elif (answer := self._decide(hold)) != hold.answer:
                 hold.answer = answer
@@ -122,7 +124,7 @@ class Ledger:
         for use in hold.sections():
             for cause, imposed in self._restrictions.by_section.get(use.section, {}).items():
                 at_m = imposed.start_on(hold.route, use)
-                if imposed.speed_mps == 0 and use.run_over and not hold.sure_front_m > at_m:
+                if imposed.speed_mps == 0 and use.run_over and not self._is_past(hold, use, at_m):
                     yield at_m, f"section {use.section} is closed: {cause}"
             if self._obstructed(hold, use):
                 yield use.from_m, f"section {use.section} is occupied"
@@ -131,6 +133,13 @@ class Ledger:
             lost = hold.proved and not self._field.lies(point.point, point.position)
             if hold.sure_front_m <= at_m and (lost or self._field.failed(*point[:2])):
                 yield at_m, f"point {point.point} has failed"
+
+    def _is_past(self, hold: Hold, use: SectionUse, at_m: float) -> bool:
+        """A train that is yet to be put on the line claims the place where it will stand."""
+        claim = hold.claim
+        stands_on_it = claim.standing and claim.safe_front_m - claim.length_m < use.to_m
+        absent = stands_on_it and use.section not in self._field.occupied
+        return hold.sure_front_m > at_m and not absent
 
     def _start_of(self, route: Route, point: PointUse) -> float:
         return min((use.from_m for use in route.sections if use.to_m >= point.to_m), default=0.0)
@@ -184,12 +193,9 @@ class Ledger:
         strangers = [other for other in self.holds.values() if other.claim.train != claim.train]
         for use in hold.sections():
             lockers = list(self._lockers(use.section))
-            for other, theirs in lockers:
-                if other in strangers:
-                    if not self._follows(hold, other, use):
-                        yield f"train {other.claim.number}"
-                elif use.run_over and theirs.run_over and not _stands_on(hold, other, use):
-                    yield "its own rear"
+            for other, _ in lockers:
+                if other in strangers and not self._follows(hold, other, use):
+                    yield f"train {other.claim.number}"
             explained = lockers or hold.on_sight or self._was_here(hold, use)
             if use.section in self._field.occupied and not explained:
                 yield f"section {use.section} is occupied"
@@ -213,10 +219,15 @@ class Ledger:
         # A flank point that another locked route has the other way sends nothing toward this one.
         taken = [use for other in others for use in other.points() + other.flank_points()]
         hold.flank = tuple(use for use in hold.part.flank if not _opposes(taken, use))
-        if not hold.claim.held:
-            sharers = (other for use in hold.sections() for other, _ in self._lockers(use.section))
-            keys = (other.key for other in sharers if other.claim.train != hold.claim.train)
-            hold.ahead = tuple(dict.fromkeys(keys))
+        claim = hold.claim
+        # After a restart, a leader may lock a section again later than its follower.
+        hold.ahead = tuple(
+            other.key
+            for other in others
+            if other.claim.train != claim.train
+            and any(other.use_of(use.section) for use in hold.sections())
+            and (not claim.held or other.rear_m > claim.safe_front_m)
+        )
         hold.locked = True
 
     def _follows(self, hold: Hold, leader: Hold, use: SectionUse) -> bool:
@@ -275,11 +286,3 @@ def _precedence(hold: Hold) -> tuple[bool, bool, bool, float, ClaimKey]:
 
 def _opposes(uses: list[PointUse], wanted: PointUse) -> bool:
     return any(use.point == wanted.point and use.position != wanted.position for use in uses)
-
-
-def _stands_on(hold: Hold, earlier: Hold, use: SectionUse) -> bool:
-    """The train has reversed, and its earlier claim only keeps the place where it stands."""
-    if hold.claim.safe_front_m >= use.from_m:
-        return True
-    at_dead_end = isinstance(hold.route.entry, End) or isinstance(earlier.route.exit, End)
-    return at_dead_end and earlier.claim.standing and earlier.claim.serial < hold.claim.serial

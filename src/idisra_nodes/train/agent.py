@@ -96,7 +96,10 @@ class TrainAgent(Agent):
 
     def _on_integrity(self, integrity: msg.TrainIntegrity) -> None:
         if self._on_line and (run := self._run):
+            was_lost = run.where.integrity == msg.TrainIntegrity.LOST
             run.where.on_integrity(integrity)
+            if integrity.state == msg.TrainIntegrity.LOST and not was_lost:
+                self._radio.renew_soon()
 
     def _on_protection(self, status: msg.ProtectionStatus) -> None:
         if run := self._run:
@@ -114,8 +117,7 @@ class TrainAgent(Agent):
 
     def _on_rear_report(self, report: msg.RearReport) -> None:
         self._radio.on_rear_report(report)
-        if self._on_line and (run := self._run):
-            self._cab.update(run, renew=False)
+        self._tell_cab(renew=False)
 
     def _on_order(self, order: msg.Order) -> None:
         sender = order.link.sender
@@ -151,9 +153,12 @@ class TrainAgent(Agent):
         self._publish_status(status)
 
     def _speak(self, *, periodic: bool) -> None:
-        if self._on_line and (run := self._run) and run.covered():
-            self._cab.update(run, renew=periodic)
+        self._tell_cab(renew=periodic)
         self._radio.transmit(periodic=periodic)
+
+    def _tell_cab(self, *, renew: bool) -> None:
+        if self._on_line and (run := self._run) and run.covered():
+            self._cab.update(run, renew=renew)
 
     def _work(self, vehicle: msg.VehicleState, now_s: float) -> None:
         run = self._run
@@ -166,17 +171,21 @@ class TrainAgent(Agent):
             run.bookings.release_all()
             self._radio.runs, self._state = [], TrainStatus.IDLE
             self._cab.off_line()
-        elif self._state == TrainStatus.WAITING:
-            if run.covered():
-                self._state = TrainStatus.ENTERING
-        elif self._state == TrainStatus.ENTERING:
-            if vehicle.on_line and vehicle.duty == run.duty.serial:
-                self._state = TrainStatus.RUNNING
+        elif not self._on_line:
+            self._enter(run, vehicle, now_s)
         elif self._state == TrainStatus.REVERSING:
             if vehicle.reversals > self._reversals:
                 self._reverse(run)
         elif self._state != TrainStatus.ARRIVED:
             self._run_and_call(run, now_s)
+
+    def _enter(self, run: Run, vehicle: msg.VehicleState, now_s: float) -> None:
+        if run.bookings.placed and vehicle.on_line and vehicle.duty == run.duty.serial:
+            self._state = TrainStatus.RUNNING
+        elif run.may_be_placed(now_s):
+            self._state, run.bookings.placed = TrainStatus.ENTERING, True
+        else:
+            self._state = TrainStatus.WAITING
 
     def _begin(self, duty: msg.Duty) -> None:
         self._duty, self._next_duty, self._refusal = duty, None, ""
@@ -205,6 +214,7 @@ class TrainAgent(Agent):
             send=radio.link.send,
             release=lambda claim: radio.release(run, claim),
         )
+        run.bookings.placed = self._on_line
         radio.runs.append(run)
 
     def _run_and_call(self, run: Run, now_s: float) -> None:
@@ -236,10 +246,11 @@ class TrainAgent(Agent):
         inward = list(spans_of(bookings.committed))
         outward = [Span(span.track, span.to_m, span.from_m) for span in reversed(inward)]
         origin = parse_end(run.duty.ends[self._reversals + 1])
-        avoid = routes_off(self.site.layout, origin, outward, front_m + where.bound_m)
+        bound_m = where.bound_m + where.stretch_m
+        avoid = routes_off(self.site.layout, origin, outward, front_m + bound_m)
         self._reversals += 1
         try:
-            self._start_run(run.duty, front_m, where.bound_m + where.stretch_m, avoid)
+            self._start_run(run.duty, front_m, bound_m, avoid)
         except UnworkableDutyError as error:
             self._refusal = f"the duty cannot be worked: {error}"
             self.port.report("duty_refused", run.duty.number, str(error))

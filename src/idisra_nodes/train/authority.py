@@ -33,11 +33,13 @@ def extent(claims: Sequence[RouteClaim], where: Whereabouts, now_s: float) -> Ex
         assert claim.granted
         if claim.expires_s < now_s + _STALE_S and claim.start_m >= reach_m:
             break
-        if claim.end_m > where.front_m - where.bound_m or claim is claims[-1]:
+        passed = claim.end_m <= where.front_m - where.bound_m
+        if not passed or claim is claims[-1]:
             expires_s = min(expires_s, claim.expires_s)
         behind_m = min(behind_m, claim.start_m + claim.leaders.limit_m)
         end_m = claim.start_m + min(claim.granted.limit_m, claim.route.length_m)
-        if end_m < claim.end_m and end_m > where.rear.safe_m:
+        # A limit that the train has overrun may hide another further along the same route.
+        if end_m < claim.end_m and (end_m > where.rear.safe_m or not passed):
             break
     return Extent(min(end_m, behind_m), expires_s if expires_s < math.inf else now_s)
 
@@ -50,14 +52,12 @@ def restrictions(claims: Sequence[RouteClaim], where: Whereabouts) -> list[Speed
         if math.isinf(claim.granted.speed_limit_mps):
             claim.restricted_from_m = math.inf
             continue
-        if math.isinf(claim.restricted_from_m):
+        if claim.restricted_from_m == math.inf:
             # One that is news to a running train holds from where it can brake in comfort.
             notice_m = where.speed_mps * _RESTRICTION_NOTICE_S
-            earliest_m = -math.inf if where.standing else where.reach_m + notice_m
-            claim.restricted_from_m = max(claim.start_m, earliest_m)
-        if claim.restricted_from_m < claim.end_m:
-            speed_mps = claim.granted.speed_limit_mps
-            limits.append(SpeedLimit(claim.restricted_from_m, claim.end_m, speed_mps))
+            claim.restricted_from_m = -math.inf if where.standing else where.reach_m + notice_m
+        if (from_m := max(claim.start_m, claim.restricted_from_m)) < claim.end_m:
+            limits.append(SpeedLimit(from_m, claim.end_m, claim.granted.speed_limit_mps))
     last = claims[-1]
     if not last.overlap:
         from_m = max(last.start_m, last.end_m - _NO_OVERLAP_M)

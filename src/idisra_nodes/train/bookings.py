@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 
 from idisra.msg import Claim, Grant
 from idisra_core.layout.model import Route
-from idisra_core.line.model import End
 from idisra_nodes.train.claims import RouteClaim
 from idisra_nodes.train.navigator import Navigator
 from idisra_nodes.train.whereabouts import Whereabouts
@@ -30,6 +29,9 @@ class Bookings:
         self.wanted: list[RouteClaim] = []
         """The next leg, until all of it is booked."""
         self.end_m = 0.0
+        self.placed = False
+        """The train is on the line, or its crew has been told that it may be put there."""
+        self.behind_itself = False
         self.waiting_since_s: float | None = None
         self._wanted_s = 0.0
 
@@ -79,9 +81,13 @@ class Bookings:
 
     def set_routes(self, up_to_m: float) -> None:
         """Routes are set one at a time, so a train holds no lock beyond one that it waits for."""
-        count = len(self.granted())
-        if count < len(self.committed) and self.committed[count].start_m < up_to_m:
-            self.committed[count].set_level(Claim.SET)
+        granted = self.granted()
+        self.behind_itself = False
+        for claim in self.committed[len(granted) : len(granted) + 1]:
+            if claim.level < Claim.SET and claim.start_m < up_to_m and claim.withdrawn_s is None:
+                self.behind_itself = self._meets_own_rear(claim.route, granted)
+                if not self.behind_itself:
+                    claim.set_level(Claim.SET)
 
     def release_behind(self) -> None:
         rear_m = self._whereabouts.rear.safe_m
@@ -118,7 +124,7 @@ class Bookings:
         if not withdrawn:
             return
         first, where = withdrawn[0], self._whereabouts
-        if first.granted:
+        if first.granted and self.placed:
             if where.reach_s < max(claim.withdrawn_s or 0.0 for claim in withdrawn) + 1.0:
                 return
             if where.reach_m > first.start_m:
@@ -137,14 +143,27 @@ class Bookings:
 
     def _first_spare(self) -> int:
         """The index of the first committed route that the train can still stop short of."""
+        if not self.placed:
+            return 0
         where = self._whereabouts
         reach_m = where.reach_m + where.speed_mps * _REACTION_S
         for index, claim in enumerate(self.committed):
-            if claim.start_m > where.safe_front_m and not claim.granted:
-                return index
-            if claim.start_m > reach_m and not isinstance(claim.route.entry, End):
+            # A safe front that jumps past a signal at stop does not put the train beyond it.
+            used_m = reach_m if claim.granted else where.front_m - where.bound_m
+            if claim.start_m > max(used_m, where.first_safe_front_m):
                 return index
         return len(self.committed)
+
+    def _meets_own_rear(self, route: Route, earlier: Sequence[RouteClaim]) -> bool:
+        """An owner cannot tell a train that comes round a loop from one that has reversed."""
+        rear_m = self._whereabouts.rear.safe_m
+        still_needed = {
+            use.section
+            for claim in earlier
+            for use in claim.route.sections
+            if use.run_over and claim.start_m + use.to_m > rear_m
+        }
+        return any(use.run_over and use.section in still_needed for use in route.sections)
 
     def _want(self, leg: Sequence[Route], now_s: float) -> None:
         self.forgo()

@@ -93,7 +93,7 @@ class Cab:
         where, bookings = run.where, run.bookings
         soonest_m = where.reach_m + where.speed_mps * _REACTION_S
         ahead = (leader for claim in self._claims for leader in claim.leaders.ahead.values())
-        if any(leader.parted for leader in ahead):
+        if any(leader.may_roll_back for leader in ahead):
             self._hold_at_m = min(self._hold_at_m, soonest_m)
         elif any(
             claim.answer and claim.answer.closed for claim in bookings.committed + bookings.wanted

@@ -12,6 +12,7 @@ _RETRY_S = 2.0
 _UNANSWERED_S = 12.0
 # Two copies made in one instant must still be told apart.
 _TICK_S = 1e-5
+_SET_BACK_S = 0.5
 
 
 @dataclass(eq=False)
@@ -28,9 +29,11 @@ class RouteClaim:
     answer: Grant | None = None
     granted: Grant | None = None
     """The last answer that gave an authority."""
+    expires_s: float = -math.inf
     overlap: bool = False
     stood_on: bool = False
-    restricted_from_m: float = math.inf
+    restricted_from_m: float = -math.inf
+    """Where its speed restriction starts to hold. One that comes with the route covers it all."""
     withdrawn_s: float | None = None
     """When the train took it out of its authority, so as to give it back."""
     leaders: Leaders = field(default_factory=Leaders)
@@ -45,10 +48,6 @@ class RouteClaim:
         furthest_m = max(use.to_m for use in self.route.sections)
         return self.start_m + max(furthest_m, self.route.length_m + OVERLAP_M)
 
-    @property
-    def expires_s(self) -> float:
-        return float(self.granted.asked_s + AUTHORITY_LIFE_S) if self.granted else -math.inf
-
     def set_level(self, level: int) -> None:
         if level != self.level:
             self.level, self.level_asked_s, self.answer = level, math.inf, None
@@ -58,10 +57,14 @@ class RouteClaim:
             return True
         answered = self.answer is not None and self.answer.asked_s >= self.asked_s
         patience_s = RENEWAL_S if self.unanswered(now_s) else _RETRY_S
-        return not answered and not 0 <= now_s - self.asked_s < patience_s - 0.1
+        return not answered and abs(now_s - self.asked_s) >= patience_s - 0.1
 
     def ask(self, now_s: float) -> float:
         """The asked_s for a new copy."""
+        if (set_back_s := self.asked_s - now_s) > _SET_BACK_S:
+            # A clock that is set back must not lengthen this authority, nor those to come.
+            self.expires_s -= set_back_s
+            self.asked_s, self.answer = -math.inf, None
         self.asked_s = max(now_s, self.asked_s + _TICK_S)
         self.level_asked_s = min(self.level_asked_s, self.asked_s)
         return self.asked_s
@@ -72,7 +75,7 @@ class RouteClaim:
         self.answer = grant
         sound = grant.limit_m >= 0 and grant.speed_limit_mps > 0
         if grant.state == Grant.LOCKED and self.level == Claim.SET and sound:
-            self.granted = grant
+            self.granted, self.expires_s = grant, grant.asked_s + AUTHORITY_LIFE_S
             self.overlap = self.overlap or grant.overlap
             self.leaders.learn(grant)
 

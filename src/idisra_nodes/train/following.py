@@ -11,6 +11,7 @@ _GRAVITY_MPS2 = 9.81
 # Brakes may do better than their rating, and drag adds to them.
 _BRAKE_SPREAD = 1.1
 _RESISTANCE_MPS2 = 0.1
+_MOST_UNANSWERED = 10
 
 
 def hardest_braking_mps2(duty: Duty, steepest_permille: float) -> float:
@@ -37,6 +38,12 @@ class Leader:
     limit_m: float = 0.0
     way_on_locked: bool = False
     parted: bool = False
+    unanswered: int = 0
+
+    @property
+    def may_roll_back(self) -> bool:
+        """It has parted, or has been silent for so long that it may have."""
+        return self.parted or self.unanswered > _MOST_UNANSWERED
 
 
 class Leaders:
@@ -71,3 +78,4 @@ class Leaders:
         if math.isfinite(limit_m):
             leader.limit_m = max(leader.limit_m, limit_m)
         leader.way_on_locked, leader.parted = report.way_on_locked, report.parted
+        leader.unanswered = 0

@@ -137,20 +137,24 @@ class Navigator:
         wrong_way: bool = False,
         after: Sequence[Route] = (),
     ) -> tuple[Route, ...] | None:
-        platforms = self._site.line.platforms
-        served = {platforms[use.platform].station for route in after for use in route.platforms}
-        on_the_way = {
-            platforms[use.platform].station for route in self.ahead for use in route.platforms
-        }
-        calls = [call.station for call in self.calls if call.station in on_the_way - served]
         return self._planner.path(
             start,
             self._destination,
             length_m=self._duty.length_m,
-            calls=calls,
+            calls=self._calls_ahead(after),
             avoid=avoid,
             wrong_way=wrong_way,
         )
+
+    def _calls_ahead(self, after: Sequence[Route] = ()) -> list[str]:
+        """The stations to call at beyond the committed routes, and beyond `after`."""
+
+        def stations(routes: Sequence[Route]) -> set[str]:
+            platforms = self._site.line.platforms
+            return {platforms[use.platform].station for route in routes for use in route.platforms}
+
+        on_the_way = stations(self.ahead) - stations(after)
+        return [call.station for call in self.calls if call.station in on_the_way]
 
     def _concerns_a_station(self, leg: Sequence[Route]) -> bool:
         """The leg has a choice of routes, or leads into another station's area."""
@@ -168,7 +172,7 @@ class Navigator:
             number=duty.number,
             from_signal=str(leg[0].entry),
             routes=[route.id for route in leg],
-            calls=[call.station for call in self.calls],
+            calls=self._calls_ahead(),
             destination=str(self._destination),
             length_m=duty.length_m,
             top_speed_mps=duty.top_speed_mps,

@@ -39,6 +39,9 @@ class Radio:
         claim.set_level(Claim.RELEASE)
         self._releasing[claim.serial] = (run, claim)
 
+    def renew_soon(self) -> None:
+        self._renewed_s = -math.inf
+
     def transmit(self, *, periodic: bool) -> None:
         """Send each claim that has changed or gone unanswered, and all when a renewal is due."""
         now_s = self._port.now()
@@ -50,8 +53,9 @@ class Radio:
                 request = RouteRequest(claim=run.describe(claim, self._port.address, now_s))
                 self.link.send(claim.route.signal, request)
             if periodic and claim.level == Claim.SET:
-                for leader, serial in claim.leaders.ahead:
-                    self.link.send(leader, RearRequest(serial=serial))
+                for (address, serial), leader in claim.leaders.ahead.items():
+                    leader.unanswered += 1
+                    self.link.send(address, RearRequest(serial=serial))
 
     def on_authority(self, authority: Authority) -> bool:
         """Say whether it tells more than that a claim is renewed."""
@@ -62,7 +66,7 @@ class Radio:
         before = _gist(claim.answer)
         claim.hear(grant)
         if claim.level == Claim.RELEASE:
-            if grant.state == Grant.RELEASED:
+            if claim.answer and claim.answer.state == Grant.RELEASED:
                 del self._releasing[grant.serial]
             return False
         return _gist(claim.answer) != before

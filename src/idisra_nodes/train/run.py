@@ -8,6 +8,7 @@ from idisra.msg import Claim, Duty, Stop, TrainIntegrity
 from idisra_core.layout.model import Route
 from idisra_core.layout.planner import STANDING_MARGIN_M
 from idisra_core.site import Block, Site
+from idisra_nodes.train.authority import extent
 from idisra_nodes.train.bookings import Bookings
 from idisra_nodes.train.calls import ROOM_M, Halt, next_halt
 from idisra_nodes.train.claims import RouteClaim
@@ -21,6 +22,7 @@ _COMFORT = 0.6  # The share of the service brake that a train in no hurry uses.
 _DEPARTURE_NOTICE_S = 15.0
 _STUCK_S = 20.0
 _NEAR_ENOUGH_S = 10.0
+_PLACING_S = 5.0
 
 
 class Run:
@@ -69,9 +71,16 @@ class Run:
         return self._halt
 
     def covered(self) -> bool:
-        """All the track under the train is locked for it."""
+        """The track that the train stood on as the run began has been locked for it."""
         granted = self.bookings.granted()
-        return bool(granted) and granted[-1].end_m >= self.where.safe_front_m
+        return bool(granted) and granted[-1].end_m >= self.where.first_safe_front_m
+
+    def may_be_placed(self, now_s: float) -> bool:
+        """It has a live authority over all the track that it is to be put on."""
+        if not self.covered():
+            return False
+        end_m, expires_s = extent(self.bookings.granted(), self.where, now_s)
+        return end_m >= self.where.first_safe_front_m and expires_s > now_s + _PLACING_S
 
     def at_halt(self, now_s: float) -> bool:
         where = self.where

@@ -2,7 +2,7 @@
 
 import math
 
-from idisra.msg import TrackPosition, TrainStatus
+from idisra.msg import TrackPosition, TrainIntegrity, TrainStatus
 from idisra_core.stamps import to_stamp
 from idisra_nodes.train.authority import spans_of
 from idisra_nodes.train.cab import track_span
@@ -48,6 +48,10 @@ def train_status(
 
 
 def waiting_for(run: Run, now_s: float) -> str:
+    if run.where.integrity == TrainIntegrity.LOST:
+        return "its lost wagons"
+    if run.bookings.behind_itself:
+        return "its own rear"
     claims = run.bookings.committed + run.bookings.wanted
     reasons = (claim.waiting_for(now_s) for claim in claims)
     return next(filter(None, reasons), run.navigator.held_for)

@@ -25,6 +25,8 @@ class Whereabouts:
         self.length_m = length_m
         self.front_m = front_m
         self.bound_m = bound_m
+        self.first_safe_front_m = front_m + bound_m
+        """Beyond this the train goes only by authority, whatever its bound does later."""
         self.speed_mps = 0.0
         self.standing_since_s: float | None = -math.inf
         self.integrity: int = TrainIntegrity.UNKNOWN

@@ -86,3 +86,107 @@ def test_a_follower_that_brakes_harder_stops_short_of_a_leader_that_brakes_at_on
     assert (leader.motion.speed_mps, follower.motion.speed_mps) == (0, 0)
     assert 10 < leader.rear_m - follower.front_m < 120
     assert run.simulator.referee.findings.violations == []
+
+
+def convoy(folder, block, faults=(), permille=0):
+    """A regional train that has caught up with a slow one, in the same block."""
+    sketch = lines.Sketch("bank")
+    slope = [{"from_m": 0, "permille": permille}]
+    sketch.track("up", (0, 0), (6600, 0), preferred_direction="up", gradients=slope)
+    sketch.signal("U0", "up", 600, "up")
+    sketch.station("s", "up", 3000)
+    trains = [
+        train("1", "up.start", "up.end", type="slow"),
+        train("2", "up.start", "up.end", enters="08:00:05"),
+    ]
+    types = {"slow": {"top_speed_kmh": 50}}
+    keys = {"trains": trains, "train_types": types, "block": block, "faults": list(faults)}
+    run = Traffic(folder, sketch.line(), **keys)
+    run.advance(160)
+    assert run.body("1").rear_m - run.body("2").front_m < 400
+    return run
+
+
+@pytest.mark.parametrize(
+    ("block", "share"), [("absolute", 0.6), ("relative", 0.3), ("relative", 1)]
+)
+def test_no_contact_when_the_leader_brakes_hard_while_messages_are_lost(tmp_path, block, share):
+    loss = {"kind": "message_loss", "target": "/", "at": "08:02:40", "duration_s": 200}
+    run = convoy(tmp_path, block, [{**loss, "settings": {"share": share}}])
+    run.host.crash("/trains/unit_1/protection")
+    run.advance(60)
+    leader, follower = run.body("1"), run.body("2")
+    assert leader.motion.speed_mps == 0
+    assert leader.rear_m - follower.front_m > 10
+    assert run.simulator.referee.findings.violations == []
+
+
+@pytest.mark.parametrize(
+    ("block", "wagons", "heard"),
+    [
+        ("relative", "brake", True),
+        ("absolute", "roll_back", True),
+        ("absolute", "roll_back", False),
+    ],
+)
+def test_a_follower_stops_short_of_parted_wagons(tmp_path, block, wagons, heard):
+    when = {"at": "08:02:41", "duration_s": 400}
+    settings = {"wagons": wagons, "kept_share": 0.5, "roll_back_m": 100}
+    faults = [{"kind": "parting", "target": "1", "settings": settings, **when}]
+    faults += [] if heard else [{"kind": "partition", "target": "/trains/unit_1", **when}]
+    run = convoy(tmp_path, block, faults, permille=25)
+    run.advance(2)
+    [lost] = [body for body in run.simulator.world.bodies if body.parted_from]
+    furthest_m = lost.rear_m
+    for _ in range(30):
+        run.advance(5)
+        furthest_m = max(furthest_m, lost.rear_m)
+    assert (lost.motion.speed_mps, run.body("2").motion.speed_mps) == (0, 0)
+    assert (furthest_m - lost.rear_m > 100) == (wagons == "roll_back")
+    assert lost.rear_m - run.body("2").front_m > 10
+    assert run.simulator.referee.findings.violations == []
+
+
+def test_a_train_that_is_rerouted_does_not_meet_the_one_that_it_was_to_cross(tmp_path):
+    trains = [train("1", WEST, EAST), train("2", EAST, WEST, enters="08:00:12")]
+    fault = {"kind": "false_occupancy", "target": "main1@110", "at": "08:00:20", "duration_s": 400}
+    run = Traffic(tmp_path, lines.single_track(between_m=1500.0), trains=trains, faults=[fault])
+    run.run_cleanly(2)
+    assert "s1_east>loop1_down" in run.routes_set("2")
+
+
+def test_a_train_comes_back_over_its_own_switch_from_a_balloon_loop(tmp_path):
+    sketch = lines.Sketch("balloon")
+    sketch.approach("in", (-800, 0), (0, 0))
+    sketch.track("loop", (0, 0), (100, 10), (300, 100), (300, -100), (100, -10), (0, 0))
+    sketch.switch("P", "in.end", "loop.start", "loop.end")
+    sketch.station("s", "in", 0)
+    sketch.signal("round", "loop", 500, "up")
+    run = Traffic(tmp_path, sketch.line(), trains=[train("1", "in.start", "in.start")])
+    run.run_cleanly(1)
+    assert run.routes_set("1") == ["in.start>in", "in>round", "round>in.start"]
+
+
+@pytest.mark.parametrize("stub_m", [150.0, 230.0, 245.0])
+def test_a_train_reverses_while_it_stands_over_a_switch(tmp_path, stub_m):
+    sketch = lines.Sketch("stub")
+    sketch.approach("a", (-800, 0), (0, 0))
+    sketch.approach("b", (-800, 60), (0, 0))
+    sketch.track("stub", (0, 0), (stub_m, 0))
+    sketch.switch("P", "stub.start", "a.end", "b.end")
+    sketch.data["buffer_stops"] = ["stub.end"]
+    sketch.station("s", "stub", 0)
+    trains = [train("1", "b.start", "stub.end", "b.start", type="express")]
+    Traffic(tmp_path, sketch.line(), trains=trains).run_cleanly(1)
+
+
+def test_a_freight_train_gives_way_to_expresses_but_does_not_starve(tmp_path):
+    expresses = [
+        train(str(n + 1), "a.start", "c.end", type="express", enters=f"08:00:{n}0")
+        for n in range(5)
+    ]
+    trains = [*expresses, train("G", "b.start", "c.end", type="freight", enters="08:00:05")]
+    run = Traffic(tmp_path, lines.converging_junction(), trains=trains)
+    run.run_cleanly(6)
+    order = [row[4] for row in run.events if row[2] == "route_set" and row[3].endswith(">c.end")]
+    assert order == ["1", "2", "3", "G", "4", "5"]  # 4 began to wait over 240 s after G.
