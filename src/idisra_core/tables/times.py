@@ -112,6 +112,8 @@ class Times:
         return self._unix_s(midnight + timedelta(seconds=clock_s))
 
     def _unix_s(self, moment: datetime) -> float:
+        if isinstance(moment.tzinfo, timezone):
+            return moment.timestamp()
         if moment.tzinfo is None and self._zone is UTC:
             return (moment - _UNIX_EPOCH).total_seconds()
         moment = moment.replace(tzinfo=moment.tzinfo or self._zone)
