@@ -34,7 +34,7 @@ class Crew:
         self._on_belief = on_belief
         self._belief = Belief(referee.findings)
         self._serial = 0
-        self._status: TrainStatus | None = None
+        self.status: TrainStatus | None = None
         self._has_entered = False
         self._cab_changed_by_s: float | None = None
         self._has_changed_cab = False
@@ -52,16 +52,16 @@ class Crew:
 
     def take(self, plan: TrainPlan) -> None:
         self._serial += 1
-        self.plan, self._status, self._has_entered = plan, None, False
+        self.plan, self.status, self._has_entered = plan, None, False
         self._publish_duty(_duty(plan, self._serial, self._world.time_s))
 
     def act(self) -> None:
-        if not (self.plan and self._status):
+        if not (self.plan and self.status):
             return
-        state, train = self._status.state, self.vehicle.body
+        state, train = self.status.state, self.vehicle.body
         if not train:
             if state == TrainStatus.ENTERING and not self._has_entered:
-                self._enter(self.plan, self._status)
+                self._enter(self.plan, self.status)
             elif state == TrainStatus.IDLE and self._has_entered:
                 self.plan = None
         elif train.motion.speed_mps or self.vehicle.wagons:
@@ -97,7 +97,7 @@ class Crew:
 
     def _on_status(self, status: TrainStatus) -> None:
         if status.duty == self._serial or status.state == TrainStatus.IDLE:
-            self._status = status
+            self.status = status
             if status.state != TrainStatus.REVERSING:
                 self._has_changed_cab = False
 

@@ -12,13 +12,16 @@ from idisra_core.stamps import to_stamp
 from idisra_sim.body import STEP_S
 from idisra_sim.crew import Crew
 from idisra_sim.depot import Depot
+from idisra_sim.discovery import Discovery
 from idisra_sim.faults.base import Stage
 from idisra_sim.faults.computers import COMPUTER_FAULT
 from idisra_sim.faults.injector import Injector
 from idisra_sim.field.barriers import Barriers
+from idisra_sim.field.rails import Rails
 from idisra_sim.field.sensors import Instruments
 from idisra_sim.field.signals import SignalHardware
 from idisra_sim.geometry import Stretches
+from idisra_sim.operator import Operator
 from idisra_sim.record import Record
 from idisra_sim.referee.referee import Referee
 from idisra_sim.summary import Summary
@@ -58,6 +61,9 @@ class Simulator:
         self._crews = [Crew(port, world, each, self.referee, on_belief) for each in stage.vehicles]
         generator = TrafficGenerator(site, scenario, self._random("traffic"))
         self._depot = Depot(world, scenario, self._crews, generator.next_train)
+        Rails(port, world, site.layout, stage.signals, self._random("rails"))
+        Discovery(stage)
+        Operator(port, stage, self._crews)
         self.faults = Injector(port, stage)
         self._plan_faults(site)
         world.repeat(_PROGRESS_PERIOD_S, self._check_progress)

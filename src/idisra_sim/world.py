@@ -17,6 +17,10 @@ class Damage:
     cause: str
     place: Place
     since_s: float
+    sensor: str = ""
+    """The one that it is centred on. A broken rail has none."""
+    felt: bool = True
+    """False for a blast that was over before its sensor worked again."""
 
 
 class World:
@@ -39,6 +43,10 @@ class World:
         self.barriers_down_s: dict[str, float] = {}
         """The level crossings whose barriers are down, and since when."""
         self.damage: list[Damage] = []
+        self.known_by_s: dict[Damage, float] = {}
+        """For damage that could be found: by when every train should have acted on it."""
+        self.out_of_touch: list[str] = []
+        """The addresses under which computers are down, or cannot rely on being heard."""
         self.faults_outstanding = 0
         self._agenda: list[tuple[float, int, Callable[[], None]]] = []
         self._order = count()

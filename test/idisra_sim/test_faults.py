@@ -29,14 +29,13 @@ def inject(railway, kind, target="", duration_s=5.0):
 
 
 def test_every_kind_can_be_asked_for_and_is_mended(demo):
-    railway, mended = with_a_train(demo), []
-    railway.simulator.faults.on_mended.append(lambda kind, target: mended.append((kind, target)))
+    railway = with_a_train(demo)
     struck = [(kind, inject(railway, kind).detail) for kind in KINDS]
     world = railway.simulator.world
     assert (world.faults_outstanding, len(world.damage), len(world.bodies)) == (len(KINDS), 3, 2)
     railway.advance(5.0)
     assert (world.faults_outstanding, len(world.damage), len(world.bodies)) == (0, 0, 1)
-    assert mended == struck
+    assert [(each.detail, each.subject) for each in railway.reported("fault_mended")] == struck
 
 
 @pytest.mark.parametrize(

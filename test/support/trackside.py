@@ -12,6 +12,7 @@ from idisra.msg import (
     Order,
     OrderReply,
     Passage,
+    RailEcho,
     RouteRequest,
 )
 from idisra_core import channels
@@ -23,7 +24,7 @@ THROW_S = 4.0
 
 
 class Trackside(Bench):
-    def __init__(self, line, block=Block.FIXED):
+    def __init__(self, line, block=Block.FIXED, **parameters):
         self.layout = layout = derive_layout(line)
         super().__init__(Site(line, layout, block, empty_until_s=START_S))
         self.address = {signal.id: signal.address for signal in line.signals.values()}
@@ -31,6 +32,7 @@ class Trackside(Bench):
         self.positions = dict.fromkeys(layout.point_sections, 0)
         self.occupied = set()
         self.stuck = set()
+        self.broken = set()
         self.hardware_works = True
         self._serials = count(1)
         self._replies = self.inbox(channels.CENTRE, OrderReply)
@@ -41,7 +43,8 @@ class Trackside(Bench):
                 lambda command, name=name: self._obey(name, command),
                 address,
             )
-            self.add("signal", address)
+            self.port.subscribe(channels.RAIL_PROBE, area_of(address), self._echo, address)
+            self.add("signal", address, **parameters)
         self.every(10.0, self._tell)
         self.occupy()
 
@@ -74,6 +77,13 @@ class Trackside(Bench):
             if self.positions[point] not in (position, -1) and point not in self.stuck:
                 self.throw(point, -1)
                 self.port.after(THROW_S, lambda p=point, to=position: self.throw(p, to))
+
+    def _echo(self, probe):
+        silent = self.occupied | self.broken
+        sound = [each for each in self.layout.sections_of[probe.element] if each not in silent]
+        echo = RailEcho(element=probe.element, probe_s=probe.probe_s, sections=sound)
+        echo.ages_s = [0.0] * len(sound)
+        self.port.publisher(channels.RAIL_ECHO, area_of(probe.element))(echo)
 
     def _tell(self):
         for address, sections in self.layout.sections_of.items() if self.hardware_works else ():

@@ -29,6 +29,7 @@ class IntegrityAgent(Agent):
         self._judge = Judge(parameters)
         self._pairing = Pairing()
         self._serial = -1
+        self._number = ""
         self._on_line = False
         self._run = 0
         self._monitor: Monitor | None = None
@@ -55,6 +56,7 @@ class IntegrityAgent(Agent):
         return Health(Level.ERROR if state == LOST else Level.WARN, reason)
 
     def _on_duty(self, duty: Duty) -> None:
+        self._number = duty.number
         if duty.serial != self._serial:
             self._serial, self._judge, self._on_line = duty.serial, Judge(self._parameters), False
 
@@ -110,9 +112,9 @@ class IntegrityAgent(Agent):
             state, reason, time_s = verdict = Verdict(UNKNOWN, "off the line", now_s)
         self._verdict = verdict
         if state != before and LOST in (state, before):
-            event = "integrity_lost" if state == LOST else "integrity_regained"
+            event = "train_parted" if state == LOST else "integrity_regained"
             if state != UNKNOWN:
-                self.port.report(event, self.port.address, reason)
+                self.port.report(event, self._number, reason)
         if even_unchanged or state != before:
             self._has_spoken = True
             self._publish(TrainIntegrity(stamp=to_stamp(time_s), state=state, reason=reason))

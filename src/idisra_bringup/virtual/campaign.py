@@ -61,7 +61,8 @@ def run_trials(trials: Sequence[Trial], jobs: int | None) -> Iterator[tuple[Tria
 def describe(results: Sequence[tuple[Trial, Summary]]) -> str:
     faulty = [summary for trial, summary in results if trial.with_faults]
     clean = [summary for trial, summary in results if not trial.with_faults]
-    alike = faulty[: len(clean)]
+    compared = {trial._replace(with_faults=True) for trial, _ in results if not trial.with_faults}
+    alike = [summary for trial, summary in results if trial in compared]
     failed = sum(not summary.passed for _, summary in results)
     train_hours = sum(each.train_seconds for each in faulty) / 3600.0
     return "\n".join(
@@ -80,6 +81,8 @@ def describe(results: Sequence[tuple[Trial, Summary]]) -> str:
             (
                 f"Traffic of the first {len(clean)} seeds: {_traffic(alike)} with faults;"
                 f" {_traffic(clean)} without."
+                if clean
+                else "No run was made without faults."
             ),
             f"{failed} of {len(results)} runs failed." if failed else "No violation.",
         ]

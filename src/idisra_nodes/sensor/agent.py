@@ -10,7 +10,7 @@ from idisra_core.channels import SENSOR_READING, area_of
 from idisra_core.link import Link
 from idisra_core.site import Site
 from idisra_nodes.sensor.chain import REPORT_S, chains, next_hops, signal_of
-from idisra_nodes.sensor.conditions import PERMITTED, Conditions
+from idisra_nodes.sensor.conditions import DAMAGING, PERMITTED, Conditions
 
 _TICK_S = 5.0
 _INSTRUMENTS_SILENT_S = 25.0
@@ -63,8 +63,13 @@ class SensorAgent(Agent):
 
     def _tick(self) -> None:
         due = not 0 <= self.port.now() - self._made_s[self.port.address] < REPORT_S
-        if due or self._conditions.present_s or self._working != self._said_working:
+        urgent = self._conditions.present_s or any(name in DAMAGING for name in self._ended())
+        if due or urgent or self._working != self._said_working:
             self._report()
+
+    def _ended(self) -> list[str]:
+        ended_s = self._conditions.ended_s
+        return [name for name, at_s in ended_s.items() if self.port.now() - at_s < _TELL_ENDED_S]
 
     def _report(self) -> None:
         now_s, conditions = self.port.now(), self._conditions
@@ -77,11 +82,7 @@ class SensorAgent(Agent):
                 made_s=now_s + 1e-3 * again,
                 working=self._said_working,
                 conditions=list(conditions.present_s),
-                ended=[
-                    name
-                    for name, at_s in conditions.ended_s.items()
-                    if now_s - at_s < _TELL_ENDED_S
-                ],
+                ended=self._ended(),
             )
         )
 

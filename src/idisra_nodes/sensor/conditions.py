@@ -14,6 +14,7 @@ PERMITTED: Ranges = {
     "sound_db": (0.0, 135.0),
 }
 WEATHER = ("fog", "snow")
+DAMAGING = ("fire", "blast")
 
 _SNOW_BELOW_C = 1.0
 _SNOW_ABOVE_PERCENT = 90.0

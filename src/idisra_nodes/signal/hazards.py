@@ -7,14 +7,17 @@ from itertools import pairwise
 from idisra.msg import Alarm, Restriction, SensorReport, TrackSpan
 from idisra_core.agent import Port
 from idisra_core.layout.model import Layout
-from idisra_core.line.model import Line, Place, Span, Track
+from idisra_core.line.model import Line, Place, Sensor, Span, Track
 from idisra_core.site import Site
 from idisra_nodes.sensor.chain import SILENCE_S, chains
+from idisra_nodes.sensor.conditions import DAMAGING
 from idisra_nodes.signal.alarms import Alarms
 from idisra_nodes.signal.broker import Send
 from idisra_nodes.signal.parameters import SignalParameters
 
 _REACH_M = {"fire": 150.0, "blast": 150.0, "fog": 1000.0, "snow": 1000.0}
+_SEAT_M = 5.0
+"""A train that is already within a closure's reach is still kept from the seat of it."""
 _SILENT = "the sensor is silent"
 _METRES_PER_DEGREE = 111_200.0
 
@@ -37,6 +40,9 @@ class Hazards:
         self._sensors = {sensor.address: sensor for sensor in chains(site.line).get(address, ())}
         self._heard_s = dict.fromkeys(self._sensors, port.now())
         self._made_s: dict[str, float] = {}
+        self._acted_on: set[tuple[str, str]] = set()
+        self._unreceipted: dict[tuple[str, str], Span | None] = {}
+        """Closures, by section and cause, that are repeated until their owner has them."""
 
     def on_report(self, report: SensorReport) -> None:
         sensor = self._sensors.get(report.origin)
@@ -50,33 +56,58 @@ class Hazards:
             self._alarms.end(sensor.id, _SILENT)
         else:
             self._alarms.begin(Alarm.LINK, sensor.id, _SILENT, "sensor_silent")
-        for condition in report.conditions:
-            self._restrict(sensor.id, sensor.place, condition, self._limits_mps.get(condition, 0.0))
+        # Damage outlasts its signs, which may have come and gone while this signal was away.
+        missed = [
+            condition
+            for condition in report.ended
+            if condition in DAMAGING and (sensor.id, condition) not in self._acted_on
+        ]
+        for condition in (*report.conditions, *missed):
+            self._acted_on.add((sensor.id, condition))
+            self._restrict(sensor, condition, self._limits_mps.get(condition, 0.0))
             self._alarms.begin(Alarm.HAZARD, sensor.id, condition, "hazard")
         for condition in report.ended:
             if condition in self._limits_mps:
-                self._restrict(sensor.id, sensor.place, condition, math.inf)
+                self._restrict(sensor, condition, math.inf)
             self._alarms.end(sensor.id, condition)
 
+    def on_receipt(self, receipt: Restriction) -> None:
+        """The owner has sent a closure back."""
+        section = self._site.layout.sections.get(receipt.section)
+        if section and section.owner == receipt.link.sender:
+            self._unreceipted.pop((receipt.section, receipt.cause), None)
+
     def tick(self) -> None:
+        for (section, cause), span in self._unreceipted.items():
+            self._tell_owner(section, cause, span, 0.0)
         for address, heard_s in self._heard_s.items():
             if self._port.now() - heard_s > SILENCE_S:
                 self._alarms.begin(Alarm.LINK, self._sensors[address].id, _SILENT, "sensor_silent")
 
-    def _restrict(self, sensor: str, place: Place, condition: str, speed_mps: float) -> None:
+    def _restrict(self, sensor: Sensor, condition: str, speed_mps: float) -> None:
         if condition not in _REACH_M:
             return
-        line, layout = self._site.line, self._site.layout
-        for section, span in _track_near(line, layout, place, _REACH_M[condition]):
-            restriction = Restriction(
-                section=section,
-                cause=f"{condition} at {sensor}",
-                speed_mps=speed_mps,
-                damage=speed_mps == 0,
-            )
-            if span:
-                restriction.place = TrackSpan(track=span.track, from_m=span.from_m, to_m=span.to_m)
-            self._send(layout.sections[section].owner, restriction)
+        line, layout, cause = self._site.line, self._site.layout, f"{condition} at {sensor.id}"
+        near = _track_near(line, layout, sensor.place, _REACH_M[condition])
+        orders = [(section, cause, span) for section, span in near]
+        if condition in DAMAGING:
+            track, at_m = sensor.place
+            seat = Span(track, at_m - _SEAT_M, at_m + _SEAT_M)
+            at_seat = _track_near(line, layout, sensor.place, _SEAT_M)
+            orders += [
+                (section, f"the seat of the {cause}", span or seat) for section, span in at_seat
+            ]
+            self._unreceipted.update({(section, why): span for section, why, span in orders})
+        for section, why, span in orders:
+            self._tell_owner(section, why, span, speed_mps)
+
+    def _tell_owner(self, section: str, cause: str, span: Span | None, speed_mps: float) -> None:
+        restriction = Restriction(
+            section=section, cause=cause, speed_mps=speed_mps, damage=speed_mps == 0
+        )
+        if span:
+            restriction.place = TrackSpan(track=span.track, from_m=span.from_m, to_m=span.to_m)
+        self._send(self._site.layout.sections[section].owner, restriction)
 
 
 @lru_cache(maxsize=256)

@@ -40,7 +40,7 @@ class SignalParameters(Parameters):
         5000.0, ge=100, description="The speed of a pulse along the rail."
     )
     probe_rails: bool = Field(
-        False, description="Switch it off where the hardware has no rail probes."
+        True, description="Switch it off where the hardware has no rail probes."
     )
     fog_limit_mps: float = Field(60 / 3.6, gt=0, description="The speed limit in fog.")
     snow_limit_mps: float = Field(80 / 3.6, gt=0, description="The speed limit in snow.")

@@ -17,7 +17,7 @@ from idisra_nodes.signal.aspects import Aspects
 from idisra_nodes.signal.broker import Broker
 from idisra_nodes.signal.field import Field
 from idisra_nodes.signal.hazards import Hazards
-from idisra_nodes.signal.holds import RELEASED, well_formed
+from idisra_nodes.signal.holds import RELEASED, Answer, Hold, well_formed
 from idisra_nodes.signal.ledger import Ledger
 from idisra_nodes.signal.orders import Orders
 from idisra_nodes.signal.parameters import SignalParameters
@@ -41,6 +41,7 @@ HEARS = (
 _BROKEN_RAIL = "broken rail"
 _ON_BATTERY = "the mains have failed"
 _SILENT = "train detection is silent"
+_DAMAGED_SOMEWHERE = Imposed(0.0, damage=True, anywhere=True)
 
 
 class Post:
@@ -58,6 +59,7 @@ class Post:
         self._port = port
         self._layout = layout = site.layout
         self._address = address
+        self._owned = layout.sections_of[address]
         self._link = link
         self._standing_in = address != port.address
         # A stand-in must not so much as acknowledge a release while the signal might yet come back.
@@ -96,12 +98,16 @@ class Post:
 
     def inherit(self, damaged: Iterable[str]) -> None:
         """Close again what was closed when the signal was last heard from."""
-        for section in damaged:
-            if section in self._layout.sections_of[self._address]:
-                self.restrictions.impose(section, "damage", Imposed(0.0, damage=True))
+        known = self.restrictions.damaged()
+        if new := [each for each in damaged if each in self._owned and each not in known]:
+            for section in new:
+                self.restrictions.impose(section, "damage", _DAMAGED_SOMEWHERE)
+            self._settle()
+            self.react()
 
     def retire(self) -> None:
         self.lease_until_s = -math.inf
+        self.rails.stop()
         self.react()
 
     def on_message(self, message: Any) -> None:
@@ -127,7 +133,8 @@ class Post:
         self._hazards.tick()
         if self.field.heard_s > -math.inf and self.field.silent:
             self.alarms.begin(msg.Alarm.SIGNALLING, self._address, _SILENT, "detection_silent")
-        if self.ledger.holds or self.broker.served or self._board.due or not self._spoke:
+        busy = self.ledger.holds or self.broker.served or self._to_self
+        if busy or self._board.due or not self._spoke:
             self.broker.tick()
             self._settle()
             self.react()
@@ -177,18 +184,25 @@ class Post:
         self.broker.hear(reply.link.sender, reply.grant)
 
     def _on_restriction(self, restriction: msg.Restriction) -> None:
-        if restriction.section not in self._layout.sections_of[self._address]:
+        sender = restriction.link.sender
+        if sender == self._address or restriction.section not in self._owned:
+            self._hazards.on_receipt(restriction)
+        if restriction.section not in self._owned:
             return
-        if restriction.speed_mps > 0 and restriction.link.sender not in self._layout.sections_of:
+        if restriction.speed_mps > 0 and sender not in self._layout.sections_of:
             return  # Anyone may close track, but only a signal may say that its cause has eased.
         at = restriction.place
         place = Span(at.track, at.from_m, at.to_m) if at.track else None
         imposed = Imposed(restriction.speed_mps, place, restriction.damage)
         if self.restrictions.impose(restriction.section, restriction.cause, imposed):
             self._settle()
+        if restriction.damage and sender != self._address and self.speaking:
+            self._send(
+                sender, msg.Restriction(section=restriction.section, cause=restriction.cause)
+            )
 
     def _on_broken_rail(self, section: str) -> None:
-        if self.restrictions.impose(section, _BROKEN_RAIL, Imposed(0.0, damage=True)):
+        if self.restrictions.impose(section, _BROKEN_RAIL, _DAMAGED_SOMEWHERE):
             self.alarms.begin(msg.Alarm.HAZARD, section, _BROKEN_RAIL, "rail_broken")
             self._settle()
             self.react()
@@ -206,8 +220,17 @@ class Post:
     def _settle(self) -> None:
         for hold in self.ledger.settle(self._port.now()):
             if hold.answer:
-                grant = hold.answer.grant(hold.key, hold.claim.asked_s)
+                grant = self._held_back(hold, hold.answer).grant(hold.key, hold.claim.asked_s)
                 self._send(hold.route.signal, msg.ReservationReply(grant=grant))
+
+    def _held_back(self, hold: Hold, answer: Answer) -> Answer:
+        """A train that could not stop short of a damaged section goes no further into it."""
+        for use in hold.sections() if self.restrictions.by_section else ():
+            inside = use.run_over and use.from_m < hold.sure_front_m < use.to_m
+            if inside and self.restrictions.impassable(use.section):
+                limit_m, reason = min(answer.limit_m, use.from_m), f"{use.section} is damaged"
+                return answer._replace(limit_m=limit_m, closed=True, reason=f"section {reason}")
+        return answer
 
     def _show(self, aspect: int) -> None:
         field, now_s, limits = self.field, self._port.now(), self.restrictions.limits_mps()

@@ -18,6 +18,7 @@ class _Round:
     sections: set[str]
     """Those in question. One that a train is in at any time drops out, as it shunts the pulse."""
     confirming: bool
+    began_s: float
     fibre_s: float | None = None
     arrivals_s: dict[str, float] = field(default_factory=dict)
 
@@ -52,15 +53,22 @@ class Rails:
             if parameters.probe_rails
         }
         self._wait_s = max(self._allowed_s.values(), default=0.0) + parameters.rail_tolerance_s
+        self._tolerance_s = parameters.rail_tolerance_s
         self._rounds: dict[float, _Round] = {}
+
+    def stop(self) -> None:
+        """No more echoes will be passed on, so the rounds that are open prove nothing."""
+        self._rounds.clear()
 
     def expect(self, probe_s: float) -> None:
         """The partner is asked for a pulse over both media."""
-        self._begin(probe_s, _Round(set(self._allowed_s), confirming=False))
+        self._begin(_Round(set(self._allowed_s), False, probe_s))
 
     def on_fibre(self, probe_s: float) -> None:
-        if (round_ := self._rounds.get(probe_s)) and round_.fibre_s is None:
-            round_.fibre_s = self._port.now()
+        round_, now_s = self._rounds.get(probe_s), self._port.now()
+        # Beside a slow answer, a pulse that a crack has delayed would seem to be on time.
+        if round_ and round_.fibre_s is None and now_s - probe_s < self._tolerance_s / 4:
+            round_.fibre_s = now_s
 
     def on_echo(self, echo: RailEcho) -> None:
         if round_ := self._rounds.get(echo.probe_s):
@@ -72,17 +80,20 @@ class Rails:
         for round_ in self._rounds.values():
             round_.sections -= self._hardware.occupied
 
-    def _begin(self, probe_s: float, round_: _Round) -> bool:
+    def _begin(self, round_: _Round) -> bool:
         round_.sections -= self._hardware.occupied
         if not round_.sections or self._hardware.silent:
             return False
-        self._rounds[probe_s] = round_
-        self._port.after(self._wait_s, partial(self._judge, probe_s))
+        self._rounds[round_.began_s] = round_
+        self._port.after(self._wait_s, partial(self._judge, round_.began_s))
         return True
 
     def _judge(self, probe_s: float) -> None:
         if not (round_ := self._rounds.pop(probe_s, None)):
             return
+        now_s = self._port.now()
+        if abs(now_s - probe_s - self._wait_s) > self._tolerance_s / 2:
+            return  # The clock has jumped, or the computer has stalled.
         suspects = round_.sections
         if (fibre_s := round_.fibre_s) is not None:
             arrivals_s = round_.arrivals_s
@@ -95,5 +106,5 @@ class Rails:
         if round_.confirming:
             for section in sorted(suspects):
                 self._on_broken(section)
-        elif self._begin(now_s := self._port.now(), _Round(suspects, True, now_s)):
+        elif self._begin(_Round(suspects, True, now_s, fibre_s=now_s)):
             send_pulse(self._port, self._address, now_s)

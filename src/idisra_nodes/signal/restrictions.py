@@ -13,6 +13,8 @@ class Imposed(NamedTuple):
     place: Span | None = None
     damage: bool = False
     """Only an operator may lift it."""
+    anywhere: bool = False
+    """The damage may be anywhere in the section, so a train that is in it must not go on."""
 
     def start_on(self, route: Route, use: SectionUse) -> float:
         """Where a train on a route meets it."""
@@ -53,6 +55,9 @@ class Restrictions:
         causes = self.by_section.pop(section, {})
         if kept := {cause: imposed for cause, imposed in causes.items() if imposed.speed_mps > 0}:
             self.by_section[section] = kept
+
+    def impassable(self, section: str) -> bool:
+        return any(imposed.anywhere for imposed in self.by_section.get(section, {}).values())
 
     def closed(self) -> list[str]:
         return [

@@ -17,6 +17,7 @@ from idisra_nodes.signal.seat import Seat
 
 NOT_ANSWERING = "the signal does not answer"
 _TRIES = 3
+_JUMP_S = 5.0
 
 
 class Tenure:
@@ -25,7 +26,7 @@ class Tenure:
         self._parameters = parameters
         self._seat = seat
         self._partner = partners(site.line, site.layout).get(port.address)
-        self._answered_s = -math.inf
+        self._answered_s = self._probed_s = -math.inf
         self._starting = not site.is_empty_at(port.now())
         self.post = seat.take(line_is_empty=not self._starting)
         if not self._partner:
@@ -35,6 +36,10 @@ class Tenure:
 
     def probe(self) -> None:
         probe_s = self._port.now()
+        # A clock that is set back must not lengthen the lease.
+        if (set_back_s := self._probed_s + self._parameters.probe_period_s - probe_s) > _JUMP_S:
+            self.post.lease_until_s -= set_back_s
+        self._probed_s = probe_s
         self.post.rails.expect(probe_s)
         if self._partner:
             self._try(self._partner, probe_s, 0)
@@ -45,8 +50,9 @@ class Tenure:
         self._answered_s = answer.probe_s
         self._renew(answer.probe_s)
         self.post.rails.on_fibre(answer.probe_s)
-        if self._starting and answer.starting:
+        if answer.starting:
             self._starting = False
+        if answer.damaged:
             self.post.inherit(answer.damaged)
         self.post.alarms.end(answer.link.sender, NOT_ANSWERING)
 

@@ -34,6 +34,10 @@ class Ward:
         self._own_post = own_post
         self._seat: Seat | None = None
         self._damaged: list[str] = []
+        """What is closed for damage there, as far as it knows."""
+        self._to_hand_over: list[str] = []
+        """Of that, what the signal has not yet shown that it knows."""
+        self._leases = 0
         self._probes = 0
         self._heard_s = port.now()
         self._failed = False
@@ -46,10 +50,11 @@ class Ward:
 
     def on_probe(self, probe: Heartbeat) -> None:
         self._stand_down()
-        if not probe.starting:
-            self._damaged = list(probe.damaged)
+        owed = self._damaged if probe.starting else self._to_hand_over
+        self._to_hand_over = [section for section in owed if section not in probe.damaged]
+        self._damaged = [*probe.damaged, *self._to_hand_over]
         answer = Heartbeat(answer=True, probe_s=probe.probe_s, starting=probe.starting)
-        answer.damaged = self._damaged
+        answer.damaged = self._to_hand_over
         self._link.send_exactly(self._address, answer)
         if self._parameters.probe_rails:
             send_pulse(self._port, self._address, probe.probe_s)
@@ -73,6 +78,8 @@ class Ward:
             post.inherit(self._damaged)
             self._port.report("signal_bridged", self._address)
         post.lease_until_s = lease.asked_s + LEASE_S
+        self._leases += 1
+        self._port.after(LEASE_S, partial(self._end_lease, self._leases))
 
     def tick(self) -> None:
         now_s = self._port.now()
@@ -93,12 +100,17 @@ class Ward:
             post.alarms.begin(Alarm.LINK, self._address, NOT_ANSWERING, "node_failed")
             post.react()
 
+    def _end_lease(self, lease: int) -> None:
+        """A timer, unlike the clock, cannot be set back."""
+        if lease == self._leases:
+            self._stand_down()
+
     def _stand_down_if_lapsed(self) -> None:
         if self.post and self._port.now() >= self.post.lease_until_s:
             self._stand_down()
 
     def _stand_down(self) -> None:
         if self._seat and (post := self.post):
-            self._damaged = post.restrictions.damaged()
+            self._damaged = self._to_hand_over = post.restrictions.damaged()
             self._seat.leave()
             self._port.report("bridge_ended", self._address)

@@ -9,6 +9,7 @@ from idisra.msg import ComputerFault
 from idisra_core.agent import Channel
 from idisra_core.channels import CENTRE
 from idisra_core.line.model import Line
+from idisra_core.link import MAX_AGE_S
 from idisra_core.site import Site
 from idisra_core.stamps import to_stamp
 from idisra_sim.faults.base import Fault, Mend, Stage, TargetError, locate
@@ -18,6 +19,7 @@ COMPUTER_FAULT = Channel("computer_fault", ComputerFault)
 """In the simulator's namespace."""
 
 EVERYWHERE = "/"
+_LATENESS = ("skew_s", "delay_s", "jitter_s")
 
 
 class _ComputerFault(Fault):
@@ -60,6 +62,9 @@ class _ComputerFault(Fault):
 
         def tell(mended: bool = True) -> None:
             stamp = to_stamp(stage.world.time_s)
+            if self._silences(fields):
+                out_of_touch = stage.world.out_of_touch
+                (out_of_touch.remove if mended else out_of_touch.append)(fields["address"])
             stage.tell_host(ComputerFault(stamp=stamp, mended=mended, **fields))
 
         tell(mended=False)
@@ -67,6 +72,13 @@ class _ComputerFault(Fault):
 
     def _fields(self, stage: Stage) -> dict[str, Any]:
         return {}
+
+    def _silences(self, fields: Mapping[str, Any]) -> bool:
+        """It can keep a message from being heard at all."""
+        if self.kind in (ComputerFault.CRASH, ComputerFault.PARTITION) or fields.get("loss"):
+            return True
+        # Two such faults together make a message too old.
+        return any(abs(fields.get(name, 0.0)) > MAX_AGE_S / 2.0 for name in _LATENESS)
 
 
 class Crash(_ComputerFault):

@@ -1,6 +1,5 @@
 """Makes faults happen, and mends them: on the scenario's times, at random, and on request."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from math import isfinite
@@ -25,8 +24,6 @@ class Injector:
         self.injected = 0
         self.planned = 0
         """How many of the scenario's faults are still to come."""
-        self.on_mended: list[Callable[[str, str], None]] = []
-        """Each is told the kind and the target, so that an operator can open the line again."""
         port.serve(INJECT_FAULT, self._on_request)
 
     def plan(self, plan: FaultPlan) -> None:
@@ -89,8 +86,6 @@ class Injector:
             mend()
             world.faults_outstanding -= 1
             self._port.report("fault_mended", target, kind)
-            for listener in self.on_mended:
-                listener(kind, target)
 
         world.after(duration_s, finish)
         return target

@@ -15,6 +15,7 @@ KINDS: dict[str, type[Fault]] = {
     "stuck_point": trackside.StuckPoint,
     "stuck_barrier": trackside.StuckBarrier,
     "false_occupancy": trackside.FalseOccupancy,
+    "power_failure": trackside.PowerFailure,
     "broken_rail": trackside.BrokenRail,
     "parting": onboard.Parting,
     "gnss_outage": onboard.GnssOutage,

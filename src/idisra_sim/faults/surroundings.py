@@ -38,7 +38,8 @@ class _Condition(_SensorFault):
         ]
         for instruments in exposed:
             instruments.expose(self.levels)
-        damage = Damage(self.damage, stage.site.line.sensors[target].place, world.time_s)
+        felt = not (self.felt_for_s and stage.instruments[target].failures)
+        damage = Damage(self.damage, world.line.sensors[target].place, world.time_s, target, felt)
         if self.damage:
             world.damage.append(damage)
 

@@ -63,6 +63,21 @@ class FalseOccupancy(Fault):
         return partial(stage.signals.count_out, [target])
 
 
+class PowerFailure(Fault):
+    """The mains fail at a signal's cabinet, which goes on working from its battery."""
+
+    strikes = "a signal"
+
+    @classmethod
+    def targets(cls, site: Site) -> Mapping[str, LatLon]:
+        signals = site.line.signals.values()
+        return {each.id: locate(site.line, each.track, each.offset_m) for each in signals}
+
+    def strike(self, stage: Stage, target: str) -> Mend:
+        stage.signals.cut_power(target, 1)
+        return partial(stage.signals.cut_power, target, -1)
+
+
 class BrokenRail(Fault):
     """A rail breaks at `offset_m` along a track."""
 

@@ -51,7 +51,9 @@ class Instruments:
             return
         levels = {name: level for name, (level, _) in CALM.items()}
         for condition in (*self._conditions, glitch or {}):
-            levels.update(condition)
+            for name, level in condition.items():  # Fog does not put out a fire.
+                if abs(level - CALM[name][0]) > abs(levels[name] - CALM[name][0]):
+                    levels[name] = level
         reading = SensorReading(stamp=to_stamp(self._world.time_s), element=self._address)
         for name, level in levels.items():
             setattr(reading, name, self._random.gauss(level, CALM[name][1]))

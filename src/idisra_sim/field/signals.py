@@ -7,7 +7,7 @@ from idisra.msg import FieldCommand, FieldState, Passage
 from idisra_core.agent import Port
 from idisra_core.channels import FIELD_COMMAND, FIELD_STATE, PASSAGE, area_of
 from idisra_core.layout.model import Layout
-from idisra_core.line.model import Signal, Span
+from idisra_core.line.model import Place, Signal, Span
 from idisra_core.stamps import to_stamp
 from idisra_sim.body import Body
 from idisra_sim.geometry import Stretches
@@ -26,6 +26,7 @@ class _Cabinet:
     def __init__(self, port: Port, world: World, layout: Layout, signal: Signal) -> None:
         self._world = world
         self.signal = signal
+        self.power_cuts = 0
         self.sections = layout.sections_of.get(signal.address, ())
         self.points = [
             connection
@@ -110,6 +111,18 @@ class SignalHardware:
             if not self._occupancy[section]:
                 self._changed[self._section_owners[section]] = None
 
+    def is_occupied(self, section: str) -> bool:
+        return bool(self._occupancy.get(section))
+
+    def sections_at(self, place: Place) -> list[str]:
+        return [each for _, _, each in self._sections.within(*place, place.offset_m)]
+
+    def cut_power(self, signal: str, cuts: int) -> None:
+        """Add a cut of the mains at a signal's cabinet, or with -1 mend one."""
+        cabinet = self._cabinets[self._world.line.signals[signal].address]
+        cabinet.power_cuts += cuts
+        self._changed[cabinet] = None
+
     def jam(self, point: str) -> None:
         """The point will open when it is next thrown, and not close again until it is freed."""
         self._stuck[point] += 1
@@ -169,5 +182,6 @@ class SignalHardware:
                     else world.point_positions[point]
                     for point in cabinet.points
                 ],
+                on_battery=cabinet.power_cuts > 0,
             )
         )

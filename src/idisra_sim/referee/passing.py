@@ -1,6 +1,6 @@
 """What a train's front may pass: signals, level crossings and damaged track."""
 
-from weakref import WeakKeyDictionary
+from math import inf
 
 from idisra_core.line.model import LevelCrossing, Signal, Span
 from idisra_sim.body import STEP_S, Body
@@ -11,8 +11,6 @@ from idisra_sim.world import Damage, World
 
 SIGNAL_NOTICE_S = 20.0
 """The life of an authority: a train that hears nothing may run on for this long."""
-HAZARD_NOTICE_S = 20.0
-"""The time that the trackside has to find a hazard and tell the train."""
 
 _RESISTANCE_AT_MOST_MPS2 = 0.15
 
@@ -33,7 +31,6 @@ class Passing:
         self._damage: list[Damage] = []
         self._damaged: Stretches[Damage] = Stretches(())
         self._passed_s: dict[str, float] = {}
-        self._last_signal_m: WeakKeyDictionary[Body, float] = WeakKeyDictionary()
 
     def check(self) -> None:
         world = self._world
@@ -62,7 +59,7 @@ class Passing:
     def _pass_signal(self, train: Body, signal: Signal, at_m: float) -> None:
         world = self._world
         last_passed_s = self._passed_s.get(signal.id, 0.0)
-        self._passed_s[signal.id], self._last_signal_m[train] = world.time_s, at_m
+        self._passed_s[signal.id] = world.time_s
         if signal.id in world.cleared_signals:
             return
         dropped_s = world.signal_dropped_s.get(signal.id, 0.0)
@@ -99,9 +96,7 @@ class Passing:
             self._findings.violation("level_crossing", train.name, crossing.id, detail)
 
     def _run_onto(self, train: Body, damage: Damage, at_m: float) -> None:
-        if damage.cause == "broken_rail":  # A train hides a break in its own block from the probes.
-            at_m = min(self._last_signal_m.get(train, train.past[0].front_m), at_m)
-        excused = was_too_close(train, damage.since_s + HAZARD_NOTICE_S, at_m)
+        excused = was_too_close(train, self._world.known_by_s.get(damage, inf), at_m)
         where = f"{damage.place.track}:{damage.place.offset_m:.0f}"
         detail = f"runs onto {damage.cause} at {where}"
         self._findings.hazard("hazard", train.name, where, detail, excused=excused)

@@ -72,7 +72,7 @@ def test_gnss_finds_a_parting_before_ten_metres_whatever_the_marker_says(
     assert train.run(98) == {CONFIRMED}
     train.run(100, until=LOST)
     assert 0 < train.gap_m < 10
-    assert len(train.bench.reported("integrity_lost")) == 1
+    assert len(train.bench.reported("train_parted")) == 1
     train.front = train.rear = silence
     assert train.run(100) == {LOST}
 
