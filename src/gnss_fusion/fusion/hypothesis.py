@@ -68,6 +68,10 @@ class Hypothesis:
         along_m = min(max(self.kalman.s, self.path.from_m), self.path.to_m)
         return Place(self.track, abs(along_m))
 
+    @property
+    def firm_track(self) -> str:
+        return self.firm.place.track if self.firm else ""
+
     def velocity_mps(self, wheel: Reading | None) -> float:
         return self.kalman.u + ((1.0 + self.kalman.k) * wheel.speed_mps if wheel else 0.0)
 

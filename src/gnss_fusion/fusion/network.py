@@ -216,7 +216,7 @@ class NetworkTracker:
             if end in self._line.buffer_stops:
                 each.kalman.s = each.facing * each.place.offset_m
                 each.kalman.u = 0.0
-            if not moves and each.overrun_m() < _OFF_THE_END_M:
+            if not moves and each.overrun_m() < _OFF_THE_END_M + GATE_SIGMAS * sqrt(each.kalman.ss):
                 self.hypotheses.append(each)
             for move in moves:
                 position, time_s = self._points.get(move.connection, (0, -inf))
@@ -252,8 +252,10 @@ class NetworkTracker:
         return hypothesis.track, hypothesis.facing if self.wheel else 0
 
     def _is_twin(self, one: Hypothesis, other: Hypothesis) -> bool:
+        """Two that coasted here from different tracks stay two: either may have stopped short."""
         return (
             one.track == other.track
+            and (not one.coasted_m or one.firm_track == other.firm_track)
             and self._key(one) == self._key(other)
             and one.fit is other.fit
             and abs(one.facing * one.kalman.s - other.facing * other.kalman.s) < _SAME_PLACE_M

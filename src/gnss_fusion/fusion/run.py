@@ -55,6 +55,7 @@ class RunTracker:
         self._fixed_s = self._agreed_s = -inf
         self._disputed_s = self._dissent_since_s = inf
         self._doubts_wheel = False
+        self._beside_for_s = 0.0
         self._dissent = (0.0, wheel)
         self._shown: tuple[Reading, float, float] | None = None
 
@@ -64,13 +65,16 @@ class RunTracker:
             return
         kalman, parameters, sigma_m = self._kalman, self._parameters, fix.sigma_m
         kalman.roll(self._wheel, wheel, has_gripped=self._has_gripped(fix, wheel))
-        self._wheel = wheel
+        step_s, self._wheel = wheel.time_s - self._wheel.time_s, wheel
         lever_m = parameters.antenna_behind_front_m
-        near_m = self.path.nearest_m(fix.lat, fix.lon) if self._is_lost else kalman.s - lever_m
+        # On a curve, a fix from far along the path seems to lie beside it.
+        is_far = self._is_lost or self._beside_for_s > parameters.longest_fault_s
+        near_m = self.path.nearest_m(fix.lat, fix.lon) if is_far else kalman.s - lever_m
         antenna_m, left_m = self.path.project(fix.lat, fix.lon, near_m)
         speed_mps = speed_along_mps(fix, self.path.piece(antenna_m), wheel.speed_mps)
         slip_mps = speed_mps - (1.0 + kalman.k) * wheel.speed_mps
         is_beside = abs(left_m) > parameters.map_error_m + GATE_SIGMAS * sigma_m
+        self._beside_for_s += min(step_s, FIX_GAP_S) if is_beside else 0.0
         if is_beside or not self._is_credible(slip_mps, wheel):
             self.excluded_fixes += 1
             return
@@ -89,7 +93,7 @@ class RunTracker:
             kalman.correct_speed(speed_mps, wheel.speed_mps, DOPPLER_SIGMA_MPS)
         self._envelope.offer(along_m, sigma_m, kalman)
         self._fixed_s, self._dissent_since_s = wheel.time_s, inf
-        self._is_lost = self._doubts_wheel = False
+        self._is_lost, self._doubts_wheel, self._beside_for_s = False, False, 0.0
 
     def estimate(self, wheel: Reading, odometer: Odometer) -> Estimate:
         """The front at the odometer's latest reading."""

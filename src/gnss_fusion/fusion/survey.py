@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import groupby, islice, pairwise
 from math import isnan
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from idisra_core.line.model import Line
 _ARRIVAL_S = 30.0
 _FURTHEST_BACK_S = 900.0
 _SMOOTH_SHARE = 0.9
+_TAIL_STEP = 10
 
 
 class _Seen(NamedTuple):
@@ -74,8 +75,9 @@ class Survey:
         firm = [mark for mark in trail if mark.is_firm]
         rivals_m = network.rivals_m()
         preferred = {mark.place.track for mark in trail}
-        for chain in (part for it in journeys(line, firm) for part in _split(it, sightings)):
-            marks, from_s = list(chain), chain[0].time_s
+        chains = [part for it in journeys(line, firm) for part in _split(it, sightings)]
+        for chain in chains:
+            marks, from_s, to_s = list(chain), chain[0].time_s, chain[-1].time_s
             # Before the first firm mark and after the last, nothing checks where drift leads.
             if chain[0] is firm[0] and not _arrives_from_elsewhere(sightings, from_s):
                 from_s -= _FURTHEST_BACK_S
@@ -86,12 +88,14 @@ class Survey:
                         marks.insert(0, origins[0])
                         preferred |= {mark.place.track for mark in origins}
                         rivals_m |= their_rivals_m
-            if chain[-1] is firm[-1] and chain[-1] is not trail[-1]:
-                marks.append(trail[-1])
+            if chain is chains[-1]:
+                later = (it for it in trail[::-_TAIL_STEP] if it.time_s > chain[-1].time_s)
+                marks += islice((it for it in later if link(line, chain[-1], it)), 1)
+                to_s = trail[-1].time_s
             yield Journey(
                 self._parameters,
                 Course(line, marks, preferred),
-                _between(sightings, from_s, marks[-1].time_s),
+                _between(sightings, from_s, to_s),
                 [mark.time_s for mark in chain],
                 lap.wheel_at if network.wheel else None,
                 rivals_m,

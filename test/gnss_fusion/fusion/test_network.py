@@ -176,6 +176,15 @@ def test_a_train_that_runs_off_the_map_keeps_its_position_but_has_no_track(smoot
     assert tracks(steps) == ["line1", ""]
 
 
+def test_a_train_that_stops_unseen_short_of_the_maps_edge_keeps_its_track():
+    line = lines.double_line()
+    ride = Ride(whole(line, "up"), grade=Grade.DGPS, along_m=2500.0)
+    instants = list(ride.drive(60.0, 15.0))
+    ride.receiver.outage(ride.time_s, 50.0)
+    ride.receiver.jump(ride.time_s, 200.0, 0.0, lines.SPACING_M * 0.6)
+    assert located(line, [*instants, *ride.drive(60.0, 0.0)])[-1][1].track == "up"
+
+
 @either_pass
 def test_repeated_and_swapped_fixes_and_a_stall_do_no_harm(smooth):
     ride = Ride(through("main1"))

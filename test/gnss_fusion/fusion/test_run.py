@@ -113,10 +113,11 @@ def test_the_lever_arm_leads_from_the_antenna_to_the_front():
     assert miss_m(estimate, truth) < 3.0
 
 
-def test_a_wrong_start_is_first_covered_and_then_given_up():
-    ride = Ride(whole(LINE))
-    run = OnRun(ride, start_error_m=200.0)
-    list(run.follow(ride.drive(LONGEST_FAULT_S + 3.0, 5.0)))
+@pytest.mark.parametrize(("error_m", "faults"), [(200.0, 1), (3000.0, 2)])
+def test_a_wrong_start_is_first_covered_and_then_given_up(error_m, faults):
+    ride = Ride(whole(winding_line(7000.0, step_m=50.0)))
+    run = OnRun(ride, start_error_m=error_m)
+    list(run.follow(ride.drive(faults * LONGEST_FAULT_S + 5.0, 5.0)))
     truth, estimate = held(run, ride.drive(500.0, 5.0))[-1]
     assert miss_m(estimate, truth) < 3.0
     assert estimate.bound_m < 10.0

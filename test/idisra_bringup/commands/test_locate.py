@@ -89,6 +89,17 @@ def test_a_log_that_begins_in_the_tunnel_is_traced_back(locate, shared_data, tmp
     assert apart_m(point(late[0]), point(whole_run[0])) < float(late[0]["bound_m"])
 
 
+def test_a_log_that_ends_in_the_tunnel_has_one_navigable_path(locate, shared_data, tmp_path):
+    folder = shared_data / "trains"
+    (tmp_path / "cut.csv").write_text(
+        "\n".join((folder / "28573.csv").read_text().splitlines()[:1261])
+    )
+    rows = locate(tmp_path / "cut.csv", "--line", folder / "network.geojson", "--smooth")
+    path = path_of(rows)
+    assert len(set(path)) == len(path) > 10
+    assert rows[-1]["status"] == "ambiguous"
+
+
 @pytest.mark.parametrize(("has_base", "rms_m"), [(False, 1.5), (True, 0.6)])
 def test_rinex_is_solved_alone_and_with_a_base(locate, shared_data, has_base, rms_m):
     drive = shared_data / "raw" / "drive"
