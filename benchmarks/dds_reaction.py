@@ -13,9 +13,11 @@ import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import ExitStack, closing
 from functools import partial
+from pathlib import Path
 
 import rclpy
 from rclpy.experimental import EventsExecutor
@@ -27,9 +29,11 @@ from idisra_bringup.ros.clock import Follower
 from idisra_bringup.ros.host import RosHost
 from idisra_bringup.ros.process import prepared
 from idisra_bringup.ros.supervisor import Supervisor
+from idisra_bringup.roster import link_addresses
 from idisra_bringup.setup import RunOptions, load_setup
 from idisra_core.agent import AgentSpec, Channel, Port
 from idisra_core.channels import TRACTION_COMMAND, TRAIN_STATUS, TRAINS, area_of
+from idisra_core.keys import make_keys
 from idisra_core.link import Link
 from idisra_core.site import Site
 
@@ -127,9 +131,10 @@ def _describe(name: str, times_s: list[float]) -> float:
     return median_ms
 
 
-def _measure(line: str, trains: int, alarms: int) -> None:
+def _measure(line: str, trains: int, alarms: int, keys: Path) -> None:
     setup = load_setup(RunOptions(line, trains=trains, duration_s=86400.0))
-    plan, probes = make_plan(setup, Deployment(rate=1.0)), []
+    make_keys(keys, link_addresses(setup.roster))
+    plan, probes = make_plan(setup, Deployment(rate=1.0, keys=str(keys))), []
     with RosHost(simulated=True) as host, prepared(plan) as plan_file, ExitStack() as stack:
         node = host.make_node(AgentSpec("sensor", "/benchmark"), lean=True)
         host.add(node, lambda port: probes.append(_Probe(port, plan.setup.site)), vital=True)
@@ -162,4 +167,5 @@ if __name__ == "__main__":
     if options.relay:
         _relay(options.relay)
     else:
-        _measure(options.line, options.trains, options.alarms)
+        with tempfile.TemporaryDirectory() as folder:
+            _measure(options.line, options.trains, options.alarms, Path(folder))

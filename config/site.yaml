@@ -7,5 +7,7 @@
     trains: 0
     # fixed, absolute or relative; empty keeps the scenario's.
     block: ""
+    # The link's keys: a folder from `idisra keys`, or none.
+    keys: ""
     # For a receiver: the serial port, socket or log to read.
     device: ""

@@ -4,4 +4,4 @@ from idisra_bringup.ros.launching import describe
 
 
 def generate_launch_description():
-    return describe("hardware", {}, lambda *_: ["centre"])
+    return describe({}, lambda *_: ["centre"])

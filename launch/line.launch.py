@@ -10,4 +10,4 @@ def generate_launch_description():
         "except": ("", "Leave these out, because they run elsewhere."),
         **SIMULATOR_ARGUMENTS,
     }
-    return describe("simulator", arguments, lambda given, _: names([given["only"]]))
+    return describe(arguments, lambda given, _: names([given["only"]]))

@@ -7,8 +7,4 @@ def generate_launch_description():
     arguments = {
         "station": ("", "The station's id, name or address. Empty means the line's first."),
     }
-    return describe(
-        "hardware",
-        arguments,
-        lambda given, line: [given["station"] or next(iter(line.stations))],
-    )
+    return describe(arguments, lambda given, line: [given["station"] or next(iter(line.stations))])

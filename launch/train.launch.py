@@ -5,4 +5,4 @@ from idisra_bringup.ros.launching import describe
 
 def generate_launch_description():
     arguments = {"unit": ("unit_1", "The unit, whose nodes are under /trains/<unit>.")}
-    return describe("hardware", arguments, lambda given, _: [f"/trains/{given['unit']}"])
+    return describe(arguments, lambda given, _: [f"/trains/{given['unit']}"])

@@ -2,7 +2,6 @@
 
 import json
 import textwrap
-from importlib.util import find_spec
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -37,19 +36,12 @@ def _parameter_file(title: str, nodes: str, model: type[BaseModel]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _is_built(kind: str) -> bool:
-    try:
-        return find_spec(KINDS[kind].partition(":")[0]) is not None
-    except ModuleNotFoundError:
-        return False
-
-
 if __name__ == "__main__":
     (_CONFIG / "demo.rviz").write_text(config_for("demo"), encoding="utf-8")
     (_CONFIG / "line.rviz").write_text(any_line_config(), encoding="utf-8")
     title = "What a node that is started alone must know of the run."
     (_CONFIG / "site.yaml").write_text(_parameter_file(title, "/**", SiteParameters))
-    for kind in filter(_is_built, KINDS):
+    for kind in KINDS:
         title = f"The defaults of every {kind} node."
         text = _parameter_file(title, f"/**/{kind}", agent_type(kind).parameter_type)
         (_CONFIG / f"{kind}.yaml").write_text(text, encoding="utf-8")

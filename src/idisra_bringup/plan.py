@@ -11,6 +11,7 @@ from math import ceil, isfinite
 from pathlib import Path
 from typing import Any
 
+from idisra_bringup.keying import with_keys
 from idisra_bringup.setup import SIMULATOR, Setup
 from idisra_core.agent import AgentSpec
 from idisra_core.channels import CENTRE, TRAINS, area_of
@@ -51,6 +52,12 @@ class Deployment:
     parameter_files: Sequence[Path] = ()
     out: Path | None = None
     record: Path | None = None
+    keys: str = ""
+
+    @property
+    def makes_its_keys(self) -> bool:
+        """Only a whole graph can: no other computer would know them."""
+        return not (self.keys or self.only or self.without)
 
 
 @dataclass(frozen=True)
@@ -102,7 +109,10 @@ def make_plan(setup: Setup, deployment: Deployment) -> Plan:
         setup = _starting_now(setup)
     plan = Plan(setup, deployment, divide(chosen))
     _check(plan)
-    return plan
+    if deployment.makes_its_keys:
+        return plan
+    setup = with_keys(setup, chosen, deployment.keys, hardware=not plan.is_simulated)
+    return replace(plan, setup=setup)
 
 
 def on_hardware(setup: Setup) -> Setup:

@@ -1,3 +1,4 @@
+import pickle
 import time
 from collections import Counter
 
@@ -12,10 +13,12 @@ from idisra_bringup.plan import (
     make_plan,
     parse_devices,
 )
+from idisra_bringup.ros.process import prepared
 from idisra_bringup.setup import SIMULATOR, RunOptions, load_setup
 from idisra_core.agent import AgentSpec
 from idisra_core.channels import area_of
 from idisra_core.errors import InputError
+from idisra_core.keys import make_keys
 
 
 @pytest.fixture(scope="module")
@@ -72,6 +75,26 @@ def test_on_hardware_there_is_no_simulator_and_the_line_is_not_known_to_be_empty
     assert plan.setup.site.empty_until_s is None
 
 
+def test_a_whole_graph_gets_keys_of_its_own_that_go_with_the_run(setup):
+    with prepared(make_plan(setup, Deployment())) as plan_file:
+        _, plan = pickle.loads(plan_file.read_bytes())
+        assert plan.setup.site.keyrings["/trains/unit_1"].key_with("/west/aldern/A1")
+        assert plan_file.parent.stat().st_mode & 0o077 == 0
+    assert not plan_file.parent.exists()
+
+
+def test_a_share_with_no_keys_says_so_if_it_uses_the_link(setup):
+    assert "NOT AUTHENTICATED" in make_plan(setup, Deployment(only=["unit_1"])).setup.notes[-1]
+    assert make_plan(setup, Deployment(World.HARDWARE, only=["receiver"])).setup.notes == ()
+
+
+def test_a_share_needs_the_private_keys_of_its_own_nodes_alone(setup, tmp_path):
+    make_keys(tmp_path, ["/trains/unit_1"])
+    assert make_plan(setup, Deployment(only=["unit_1"], keys=str(tmp_path))).setup.notes == ()
+    with pytest.raises(InputError, match="/trains/unit_2: has no private key"):
+        make_plan(setup, Deployment(only=["unit_2"], keys=str(tmp_path)))
+
+
 def test_a_real_receiver_moves_the_scenario_to_the_present(setup):
     moved = make_plan(setup, Deployment(devices=parse_devices(["unit_1=/dev/x@4800"]))).setup
     assert moved.start_s == pytest.approx(time.time(), abs=60.0)
@@ -87,6 +110,7 @@ def test_a_real_receiver_moves_the_scenario_to_the_present(setup):
         ({"only": ["signl"]}, "did you mean signal"),
         ({"only": ["/trains/unit"]}, "is no node"),
         ({"without": ["/*"]}, "leaves no node"),
+        ({"only": ["unit_1"], "world": World.HARDWARE}, "name a folder from `idisra keys`"),
         ({"rate": 0.0}, "above zero"),
         ({"rate": float("nan")}, "above zero"),
         ({"rate": 2.0, "world": World.HARDWARE}, "must be 1"),

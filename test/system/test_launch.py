@@ -42,10 +42,14 @@ def test_the_line_runs_and_records_and_its_bag_plays(ros_domain, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "node"),
-    [("station", "/west/aldern/station"), ("train", "/trains/unit_1/protection")],
+    [
+        ("station", "/west/aldern/station"),
+        ("train", "/trains/unit_1/protection"),
+        ("centre", "/centre/ctc"),
+    ],
 )
 def test_a_share_starts_and_respawns(ros_domain, tmp_path, name, node):
-    with watching() as watcher, launched(tmp_path, name) as share:
+    with watching() as watcher, launched(tmp_path, name, "source:=hardware", "keys:=none") as share:
         watcher.until(lambda: node in watcher.node.get_fully_qualified_node_names(), share)
         process, pid = share.children().popitem()
         os.kill(pid, signal.SIGKILL)
@@ -53,3 +57,4 @@ def test_a_share_starts_and_respawns(ros_domain, tmp_path, name, node):
         share.process.send_signal(signal.SIGINT)
         share.wait()
         assert not any(map(is_alive, share.seen))
+    assert "NOT AUTHENTICATED" in share.output

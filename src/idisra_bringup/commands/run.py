@@ -45,6 +45,14 @@ def command(
     params: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="A ROS parameter file.")
     ] = None,
+    keys: Annotated[
+        str,
+        typer.Option(
+            metavar="DIR|none",
+            show_default=False,
+            help="The link's keys, from `idisra keys`. A whole graph makes its own.",
+        ),
+    ] = "",
 ) -> None:
     """Run the line as a ROS 2 graph on DDS, with a live table of trains and events."""
     from idisra_bringup.plan import Deployment, World, make_plan, names, parse_devices
@@ -60,11 +68,13 @@ def command(
         parameter_files=params or (),
         out=out,
         record=record,
+        keys=keys,
     )
     setup = load_setup(shared.run_options(what, trains, duration, seed, block, faults))
-    for note in setup.notes:
+    plan = make_plan(setup, deployment)
+    for note in plan.setup.notes:
         typer.echo(note, err=True)
-    outcome, was_interrupted = run_plan(make_plan(setup, deployment), duration)
+    outcome, was_interrupted = run_plan(plan, duration)
     if outcome.error:
         typer.echo(ERROR_PREFIX + outcome.error, err=True)
     typer.echo(outcome.summary, nl=False)

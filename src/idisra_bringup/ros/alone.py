@@ -8,6 +8,7 @@ from pydantic import Field
 
 from idisra_bringup.catalog import agent_type
 from idisra_bringup.cli import run_guarded
+from idisra_bringup.keying import with_keys
 from idisra_bringup.plan import on_hardware
 from idisra_bringup.ros import devices
 from idisra_bringup.ros.clock import Follower
@@ -35,6 +36,7 @@ class SiteParameters(Parameters):
         pattern=f"^({'|'.join(Block)}|)$",
         description="fixed, absolute or relative; empty keeps the scenario's.",
     )
+    keys: str = Field("", description="The link's keys: a folder from `idisra keys`, or none.")
     device: str = Field("", description="For a receiver: the serial port, socket or log to read.")
 
 
@@ -60,6 +62,9 @@ def _run(kind: str, arguments: list[str]) -> None:
         setup = setup if host.loop.simulated else on_hardware(setup)
         host.seed = setup.seed
         spec = _spec(setup, kind, node.get_namespace(), given.line)
+        setup = with_keys(setup, [spec], given.keys, hardware=not host.loop.simulated)
+        for note in setup.notes:
+            node.get_logger().warning(note)
         host.add_agent(node, spec, setup.site, SiteParameters.model_fields)
         host.stop_on_signals()
         with devices.reading(host, node, given.device) if given.device else nullcontext():

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, OpaqueFunction, Shutdown
 
 from idisra_bringup.commands._run_options import BlockName, run_options
 from idisra_bringup.plan import Deployment, Plan, Role, World, make_plan, names, parse_devices
@@ -25,10 +25,12 @@ Given = Mapping[str, str]
 # Each argument's default and description. Empty keeps what the scenario says, or means none.
 ARGUMENTS = {
     "line": ("demo", "A line file, a file to import, a scenario, or a shipped scenario's name."),
+    "source": ("simulator", "What feeds the hardware topics and time: simulator, hardware or bag."),
     "trains": ("", "The number of units. It must be the same on every computer."),
     "block": ("", "How a train follows another: fixed, absolute or relative."),
     "devices": ("", "Real receivers, such as unit_1=/dev/ttyACM0@115200,unit_1/rear=tcp://h:1."),
     "params": ("", "Parameter files like those in config/, with commas between them."),
+    "keys": ("", "A folder from `idisra keys`, or none. A whole graph makes its own."),
     "record": ("", "A new folder, in which to record a bag."),
     "bag": ("", "With source:=bag, the bag to play."),
     "in_place": (
@@ -44,16 +46,14 @@ SIMULATOR_ARGUMENTS = {
     "faults": ("", "`random`, or the kinds of fault to inject at random."),
     "out": ("", "A folder for summary.json, trace.csv and events.csv."),
 }
-_SOURCE = "What feeds the hardware topics and the clock: simulator, hardware or bag."
 
 
 def describe(
-    source: str,
     own_arguments: Mapping[str, tuple[str, str]],
     share: Callable[[Given, Line], Sequence[str]],
 ) -> LaunchDescription:
     """A launch file that starts the nodes that `share` names, as `idisra run --only` would."""
-    arguments = {**own_arguments, "source": (source, _SOURCE), **ARGUMENTS}
+    arguments = {**own_arguments, **ARGUMENTS}
     return with_arguments(arguments, lambda given: _actions(given, share))
 
 
@@ -85,9 +85,8 @@ def viewer(given: Given, what: str) -> list[ExecuteProcess]:
     """rviz2, if it is asked for. Closing it ends nothing else."""
     if given["rviz"].lower() not in ("true", "false"):
         raise InputError("rviz", "", f"cannot be {given['rviz']}; see --show-args")
-    command = [sys.executable, "-P", "-m", "idisra_bringup", "rviz"]
-    command += ["--hardware"] if given.get("source") == World.HARDWARE else []
-    process = ExecuteProcess(cmd=[*command, "--", what], name="rviz", output="screen")
+    command = [sys.executable, "-P", "-m", "idisra_bringup", "rviz", "--", what]
+    process = ExecuteProcess(cmd=command, name="rviz", output="screen")
     return [process] if given["rviz"].lower() == "true" else []
 
 
@@ -108,6 +107,7 @@ def _actions(given: Given, share: Callable[[Given, Line], Sequence[str]]) -> lis
         )
         for process in plan.processes
     ]
+    actions += [LogInfo(msg=note) for note in plan.setup.notes]
     actions += viewer(given, given["line"])
     return [*actions, player(given)] if plan.deployment.world is World.BAG else actions
 
@@ -137,5 +137,6 @@ def _plan(given: Given, share: Callable[[Given, Line], Sequence[str]]) -> Plan:
         parameter_files=[Path(name) for name in names([given["params"]])],
         out=read("out", Path),
         record=read("record", Path),
+        keys=given["keys"],
     )
     return make_plan(setup, deployment)

@@ -11,9 +11,11 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from idisra_bringup.cli import run_guarded
+from idisra_bringup.keying import with_new_keys
 from idisra_bringup.plan import Plan, Process, Role, World
 from idisra_bringup.ros import devices
 from idisra_bringup.ros.clock import Follower
@@ -29,14 +31,17 @@ _PARENT_POLL_S = 0.2
 def prepared(plan: Plan) -> Iterator[Path]:
     """For the parent of a plan's processes: holds the bag, and yields the file that they read.
 
-    The file's folder is for this user alone. If the parent is killed, its processes remove it.
+    Its folder, with any new keys, is this user's alone. If the parent is killed, they remove it.
     """
     with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="idisra-")))
+        if plan.deployment.makes_its_keys:
+            plan = replace(plan, setup=with_new_keys(plan.setup, folder / "keys"))
         if plan.deployment.record:
             from idisra_bringup.bags.recorder import recording
 
             stack.enter_context(recording(plan.deployment.record, plan.setup, shared=True))
-        path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="idisra-")), "plan")
+        path = folder / "plan"
         path.write_bytes(pickle.dumps((os.getpid(), plan)))
         yield path
 

@@ -20,7 +20,7 @@ _LOOK_FOR_OTHERS_S = 0.3
 def run_plan(plan: Plan, duration_s: float | None) -> tuple[Outcome, bool]:
     """Run until the simulator ends, or else for `duration_s`. Also tells if it was interrupted."""
     nodes = sum(len(process.nodes) for process in plan.processes)
-    title = f"{plan.setup.site.line.name}: {nodes} nodes in {len(plan.processes)} processes"
+    title = f"{plan.setup.site.line.name} (nodes: {nodes}, processes: {len(plan.processes)})"
     arguments = ["--ros-args", "--disable-external-lib-logs"]
     with RosHost(simulated=plan.is_simulated, arguments=arguments) as host:
         node = host.make_node(AgentSpec(f"monitor_{time.time_ns() % 10**9}", "/"), lean=True)
