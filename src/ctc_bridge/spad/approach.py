@@ -1,7 +1,7 @@
 """What a train's bounded position proves about it and one signal."""
 
 from dataclasses import dataclass
-from math import inf, isnan, nan
+from math import inf, isnan, nan, sqrt
 from typing import NamedTuple
 
 _HARDEST_START_MPS2 = 1.5
@@ -26,12 +26,14 @@ class Position(NamedTuple):
     def is_past(self) -> bool:
         return self.distance_m < -self.bound_m
 
-    def is_short_at(self, time_s: float, line_speed_mps: float) -> bool:
-        """It cannot have reached the signal by then, however it was driven."""
-        age_s = max(time_s - self.time_s, 0.0)
+    def short_until_s(self, line_speed_mps: float) -> float:
+        """The soonest that the front can reach the signal, however the train is driven."""
+        if not self.is_short:
+            return -inf
         speed_mps = line_speed_mps if isnan(self.speed_mps) else self.speed_mps
-        run_m = (speed_mps + _HARDEST_START_MPS2 * age_s / 2) * age_s
-        return self.distance_m - run_m > self.bound_m
+        gap_m = self.distance_m - self.bound_m
+        final_mps = sqrt(speed_mps * speed_mps + 2 * _HARDEST_START_MPS2 * gap_m)
+        return self.time_s + (final_mps - speed_mps) / _HARDEST_START_MPS2
 
     def cannot_stop(self, braking_mps2: float) -> bool:
         if self.reach_m <= self.distance_m:
@@ -45,8 +47,7 @@ class Approach:
     """One train on its way to one signal."""
 
     position: Position
-    short_s: float = -inf
-    """When it was last provably short."""
+    last_short: Position | None = None
     warned: bool = False
     passed: bool = False
     alarmed: bool = False
@@ -57,13 +58,13 @@ class Approach:
     def move(self, position: Position) -> None:
         self.position = position
         if position.is_short:
-            self.short_s = position.time_s
+            self.last_short = position
             self.passed = self.alarmed = self.red_at_occupancy = False
             self.hidden_by = None
 
-    def earliest_passing_s(self) -> float:
+    def earliest_passing_s(self, line_speed_mps: float) -> float:
         """For a train that is past. One that was never seen short may have started from rest."""
         time_s, distance_m, bound_m, speed_mps, _ = self.position
-        if self.short_s == -inf and speed_mps > 0:
-            return time_s - 2 * (bound_m - distance_m) / speed_mps
-        return self.short_s
+        if self.last_short:
+            return min(self.last_short.short_until_s(line_speed_mps), time_s)
+        return time_s - 2 * (bound_m - distance_m) / speed_mps if speed_mps > 0 else -inf

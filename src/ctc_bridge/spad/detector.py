@@ -98,11 +98,10 @@ class Detector:
         if not (state := sections.get(section)) or state.train == train:
             return
         state.train, state.described_s, state.moved_s = train, self._now_s, self._now_s
-        state.came_from = tuple(
-            post.beyond
-            for post in self._territory.leaving.get(section, ())
-            if post.beyond and sections[post.beyond].train == train
-        )
+        state.came_from = ()
+        for post in self._territory.leaving.get(section, ()):
+            if post.beyond and sections[post.beyond].train == train:
+                state.came_from += (post.beyond,)
 
     def occupy(self, section: str, *, suspect: bool = True) -> None:
         """`suspect` is false for an occupancy that may be old, as in a first report."""
@@ -112,7 +111,7 @@ class Detector:
         state.occupied, state.changed_s, state.moved_s = True, now_s, now_s
         for post in self._territory.entering.get(section, ()) if suspect else ():
             if post.before and post.signal in picture.red_since_s:
-                state.doubted_by.append(post)
+                state.doubted_by += (post,)
                 if picture.sections[post.before].occupied:
                     lasts_s = self._limits.spad_blacklist_days * _DAY_S
                     blacklisted = self._blacklist.holds(section, now_s, lasts_s)
@@ -124,7 +123,7 @@ class Detector:
         sections = self._picture.sections
         if not (state := sections.get(section)) or not state.occupied:
             return
-        if any(self._was_flicker(post, state) for post in state.doubted_by):
+        if state.doubted_by and any(self._was_flicker(post, state) for post in state.doubted_by):
             self._blacklist.add(section, self._now_s)
         for post in self._territory.entering.get(section, ()):
             before = sections.get(post.before)
@@ -138,7 +137,8 @@ class Detector:
 
     def locate(self, signal: str, train: str, position: Position) -> None:
         key = (signal, train)
-        approach = self._approaches.get(key) or self._approaches.setdefault(key, Approach(position))
+        if (approach := self._approaches.get(key)) is None:
+            approach = self._approaches[key] = Approach(position)
         approach.move(position)
         if position.is_past:
             if not approach.passed:
@@ -177,10 +177,12 @@ class Detector:
         return tuple(name for name, holds in applies.items() if holds and name in self._rules)
 
     def _settle(self, signal: str, train: str) -> None:
-        """Judge a train's candidates now, without waiting for more."""
-        for candidate in [it for it in self._pending if (it.signal, it.train) == (signal, train)]:
-            self._pending.remove(candidate)
-            self._judge(candidate)
+        """Judge a train's candidate now, without waiting for more."""
+        for candidate in self._pending:
+            if candidate.signal == signal and candidate.train == train:
+                self._pending.remove(candidate)
+                self._judge(candidate)
+                return
 
     def _judge(self, candidate: Candidate) -> None:
         picture, signal, train = self._picture, candidate.signal, candidate.train
@@ -192,14 +194,17 @@ class Detector:
         candidate.authorised = self._is_authorised(signal, train)
         candidate.other_train = self._is_anothers(picture.sections[post.beyond], train)
         if approach:
-            candidate.provably_short = approach.position.is_short_at(time_s, post.line_speed_mps)
-        rules = tuple(name for name, rule in self._rules.items() if rule(candidate, self._limits))
+            candidate.provably_short = time_s <= approach.position.short_until_s(
+                post.line_speed_mps
+            )
+        limits = self._limits
+        rules = tuple([name for name, rule in self._rules.items() if rule(candidate, limits)])
         if approach:
             rules += (ALREADY_RAISED,) if approach.alarmed else ()
             approach.alarmed |= not rules
             if not candidate.provably_short and not candidate.other_train:
                 approach.hidden_by = rules
-                approach.red_at_occupancy = candidate.red_for_s >= self._limits.spad_recently_red_s
+                approach.red_at_occupancy = candidate.red_for_s >= limits.spad_recently_red_s
         outcome = Outcome.SUPPRESSED if rules else Outcome.ALARM
         self._on_verdict(Verdict(time_s, outcome, signal, train, Evidence.OCCUPANCY, rules))
 
@@ -207,7 +212,8 @@ class Detector:
         self._settle(signal, train)
         approach.passed = True
         # The train's own passing puts the signal back, so it must have been at stop before.
-        red_for_s = self._picture.red_for_s(signal, approach.earliest_passing_s())
+        passed_s = approach.earliest_passing_s(self._territory.posts[signal].line_speed_mps)
+        red_for_s = self._picture.red_for_s(signal, passed_s)
         was_red = approach.red_at_occupancy or red_for_s >= self._limits.spad_recently_red_s
         if not was_red or approach.alarmed or PROVABLY_PAST in self._limits.spad_rules_off:
             return

@@ -1,8 +1,7 @@
 """Feeds the detector from a control system's event log."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from heapq import heappush, heappushpop
+from itertools import chain, islice
 from math import inf, nan
 from pathlib import Path
 from typing import TypeVar
@@ -15,8 +14,8 @@ from idisra_core.yaml_file import suggestion
 
 _T = TypeVar("_T")
 
-REORDERED_ROWS = 5000
-"""A row may stand this far from its place in time."""
+REORDERED_ROWS = 100
+"""A row may stand this far from its place in time. More would not fit the processor's cache."""
 
 _COLUMNS = (
     TIME,
@@ -61,14 +60,12 @@ class LogReader:
     def __init__(self, territory: Territory, detector: Detector, *, skip_unknown: bool) -> None:
         self._detector = detector
         self._skip_unknown = skip_unknown
-        self.read: Counter[str] = Counter()
-        """The rows that were used, by event."""
         self.skipped = 0
         self.first_skipped = ""
 
         line, layout = territory.line, territory.layout
         self._signals = {signal: signal for signal in line.signals}
-        self._points = {it.id: it for it in line.connections.values() if it.movable}
+        self._points = territory.points
         self._stations = {it.id: territory.station_of[it.address] for it in line.signals.values()}
         self._stations |= {station: station for station in line.stations}
         self._sections = {section: section for section in layout.sections}
@@ -86,26 +83,26 @@ class LogReader:
             "authority": self._authority,
             "position": self._position,
         }
+        self.read = dict.fromkeys(self._events, 0)
+        """The rows that were used, by event."""
 
     def run(self, path: Path, options: TableOptions) -> None:
+        advance, events, read = self._detector.advance, self._events, self.read
         with open_table(path, _COLUMNS, options) as table:
-            for row in _in_time_order(table):
+            for row in chain.from_iterable(_in_time_order(table)):
+                time_s, event, subject, state, train, _, _, _ = row.values
+                advance(time_s)
                 try:
-                    self._take(row)
+                    if (event := event.lower()) not in events:
+                        raise _UnknownError("event", event, "an event", events)
+                    events[event](row, subject, state.lower() if state else "", train or "")
                 except _CellError as error:
                     raise table.error(row, error.column, error.cause) from None
                 except _UnknownError as error:
                     self._meet_unknown(table, row, error)
+                else:
+                    read[event] += 1
         self._detector.finish()
-
-    def _take(self, row: Row) -> None:
-        time_s, event, subject, state, train = row.values[:5]
-        event = event.lower()
-        if event not in self._events:
-            raise _UnknownError("event", event, "an event", self._events)
-        self._detector.advance(time_s)
-        self._events[event](row, subject, state.lower() if state else "", train or "")
-        self.read[event] += 1
 
     def _meet_unknown(self, table: Table, row: Row, error: _UnknownError) -> None:
         cause = f"{error.name[:60]!r} is not {error.what}"
@@ -186,19 +183,18 @@ def _state(word: str, meanings: Mapping[str, _T]) -> _T:
         raise _CellError("state", f"{word[:60]!r} is none of {', '.join(meanings)}") from None
 
 
-def _in_time_order(table: Table) -> Iterator[Row]:
-    """Rows of the same time keep their order."""
-    waiting: list[tuple[float, int, Row]] = []
-    given_s = -inf
-    for row in table:
-        time_s = row.values[0]
-        if time_s < given_s:
+def _in_time_order(table: Table) -> Iterator[list[Row]]:
+    """The rows, in batches. Those of the same time keep their order."""
+    rows, given_s = iter(table), -inf
+    waiting: list[Row] = []
+    while more := list(islice(rows, REORDERED_ROWS)):
+        waiting += more
+        waiting.sort(key=lambda row: row.values[0])
+        if waiting[0].values[0] < given_s:
             cause = f"is earlier than over {REORDERED_ROWS} rows above it; sort the log by time"
-            raise table.error(row, TIME.name, cause)
-        if len(waiting) < REORDERED_ROWS:
-            heappush(waiting, (time_s, row.line, row))
-        else:
-            given_s, _, earliest = heappushpop(waiting, (time_s, row.line, row))
-            yield earliest
-    for _, _, row in sorted(waiting):
-        yield row
+            raise table.error(waiting[0], TIME.name, cause)
+        if ready := waiting[:-REORDERED_ROWS]:
+            del waiting[:-REORDERED_ROWS]
+            given_s = ready[-1].values[0]
+            yield ready
+    yield waiting

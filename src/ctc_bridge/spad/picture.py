@@ -1,6 +1,6 @@
 """The railway as the control system last reported it. Its size is that of the line."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 from math import inf
 from zoneinfo import ZoneInfo
@@ -19,7 +19,7 @@ class SectionState:
     """The sections beyond its signals that the train was in as it entered this one."""
     moved_s: float = -inf
     """When the describer last saw the train move."""
-    doubted_by: list[Post] = field(default_factory=list)
+    doubted_by: tuple[Post, ...] = ()
     """The signals at stop that the present occupancy lies beyond."""
 
 
@@ -42,13 +42,14 @@ class Picture:
     def candidate(self, post: Post, time_s: float, *, blacklisted: bool) -> Candidate:
         before, beyond = self.sections[post.before], self.sections[post.beyond]
         train = before.train or beyond.train
-        path = list(self._territory.path(post.signal, self.positions))
-        taken = [
-            connection
-            for connection, _ in path
-            if connection.id in self.reserved
-            and not (train and self.reserved[connection.id] == train)
-        ]
+        path = self._territory.path(post.signal, self.positions)
+        is_set, is_reserved = all(path.values()), False
+        for connection in path.keys() & self.reserved.keys():
+            holder = self.reserved[connection]
+            if not holder or holder != train:
+                is_reserved = True
+                # A diamond has no blades. It lies against a train only by being known as another's.
+                is_set &= not holder or connection in self._territory.points
         clock = datetime.fromtimestamp(time_s, self._zone)
         return Candidate(
             time_s=time_s,
@@ -58,10 +59,9 @@ class Picture:
             red_for_s=self.red_for_s(post.signal, time_s),
             stood_for_s=time_s - before.moved_s,
             heading_away=post.beyond in before.came_from,
-            # A diamond has no blades, so it lies against a train by being another's.
-            path_is_set=all(lies for _, lies in path) and all(each.movable for each in taken),
-            path_is_reserved=bool(taken),
-            path_is_disabled=any(connection.id in self.disabled for connection, _ in path),
+            path_is_set=is_set,
+            path_is_reserved=is_reserved,
+            path_is_disabled=not self.disabled.isdisjoint(path),
             blacklisted=blacklisted,
             power_failed=not post.areas.isdisjoint(self.without_power),
         )

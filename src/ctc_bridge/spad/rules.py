@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from ctc_bridge.spad.parameters import SpadParameters
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Candidate:
     """What was known when the section beyond a signal at stop became occupied."""
 

@@ -2,12 +2,12 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from idisra_core.channels import area_of
 from idisra_core.layout.model import Layout
-from idisra_core.line.model import UP, Connection, End, Line, Signal
+from idisra_core.line.model import UP, End, Line, Move, Signal
 
 _STEP_M = 0.05
 
@@ -32,10 +32,11 @@ class Territory:
         """`own_names` gives other names for the sections before and beyond some signals."""
         self.line = line
         self.layout = layout
-        self._signals_m: dict[End, float] = {}
-        for signal in line.signals.values():
-            way, at_m = End(signal.track, signal.direction), signal.offset_m * signal.direction
-            self._signals_m[way] = max(at_m, self._signals_m.get(way, at_m))
+        self.points = {each.id: each for each in line.connections.values() if each.movable}
+        in_order = sorted(line.signals.values(), key=lambda it: it.offset_m * it.direction)
+        self._last_signals = {End(it.track, it.direction): it.id for it in in_order}
+        self._moves_beyond: dict[str, tuple[Move, ...]] = dict.fromkeys(line.signals, ())
+        self._moves_beyond |= {id: line.moves(way) for way, id in self._last_signals.items()}
         pieces: dict[str, list[tuple[float, str]]] = defaultdict(list)
         for section in layout.sections.values():
             for span in section.spans:
@@ -68,28 +69,22 @@ class Territory:
             return ""
         return pieces[max(bisect_right(pieces, offset_m, key=lambda it: it[0]) - 1, 0)][1]
 
-    def path(
-        self, signal_id: str, positions: Mapping[str, int]
-    ) -> Iterator[tuple[Connection, bool]]:
-        """Each switch and crossing up to the next signal, and whether it lies for the train.
+    def path(self, signal: str, positions: Mapping[str, int]) -> dict[str, bool]:
+        """Each connection up to the next signal, and whether it lies for the train.
 
         Facing points are followed as they lie, and as if normal where that is not known.
         """
-        signal = self.line.signals[signal_id]
-        way = End(signal.track, signal.direction)
-        if self._signals_m[way] > signal.offset_m * signal.direction:
-            return
-        seen = {way}
-        while moves := self.line.moves(way):
-            connection = self.line.connections[moves[0].connection]
-            lying = positions.get(connection.id)
-            move = next((each for each in moves if each.position == lying), moves[0])
-            if len(connection.paths) > 1:
-                yield connection, move.position == lying or not connection.movable
-            way = End(move.track, move.direction)
-            if way in self._signals_m or way in seen:
-                return
-            seen.add(way)
+        path: dict[str, bool] = {}
+        moves = self._moves_beyond[signal]
+        while moves and (connection := moves[0].connection) not in path:
+            lying, taken = positions.get(connection), moves[0]
+            for move in moves:
+                if move.position == lying:
+                    taken = move
+            path[connection] = taken.position == lying or connection not in self.points
+            way = End(taken.track, taken.direction)
+            moves = () if way in self._last_signals else self.line.moves(way)
+        return path
 
     def _post(self, signal: Signal) -> Post:
         before = self._section_beside(signal, -signal.direction)

@@ -1,7 +1,7 @@
 """What the detector concludes."""
 
-from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 
 class Outcome(StrEnum):
@@ -16,8 +16,7 @@ class Evidence(StrEnum):
     POSITION = "position"
 
 
-@dataclass(frozen=True, slots=True)
-class Verdict:
+class Verdict(NamedTuple):
     time_s: float
     outcome: Outcome
     signal: str

@@ -99,7 +99,8 @@ def command(
 
         def record(it: "Verdict") -> None:
             outcomes[it.outcome] += 1
-            rules.update(it.suppressed_by)
+            for rule in it.suppressed_by:
+                rules[rule] += 1
             if it.outcome is Outcome.ALARM or not only_alarms:
                 named = ";".join(it.suppressed_by), ";".join(it.overruled)
                 write_row(
@@ -111,7 +112,7 @@ def command(
         reader.run(events, table_options)
         unreliable.save()
     counts = ", ".join(f"{outcome} {outcomes[outcome]}" for outcome in Outcome)
-    typer.echo(f"Wrote {output} from {reader.read.total()} events: {counts}.", err=True)
+    typer.echo(f"Wrote {output} from {sum(reader.read.values())} events: {counts}.", err=True)
     _explain(reader, rules)
 
 
