@@ -30,7 +30,7 @@ def make_roster(
 def link_addresses(roster: Sequence[AgentSpec]) -> list[str]:
     """All that need a key."""
     stand_ins = [stand_in_of(spec.address) for spec in roster if spec.kind == "signal"]
-    speakers = [spec.address for spec in roster if spec.kind != "receiver"]
+    speakers = [spec.address for spec in roster if spec.kind not in ("receiver", "simulator")]
     return list(dict.fromkeys(speakers + stand_ins))
 
 
