@@ -18,13 +18,18 @@ from idisra_sim.record import Record
 START_S = 8 * 3600
 OUTAGE_FROM_S, OUTAGE_S = 300, 3600
 INTERVAL_S, ROUNDS = 1200, 3
+WEST_IN, WEST_OUT, BRANCH = "up_1.start", "down_1.start", "branch_2.end"
 # Number, type, ends, seconds after the round begins, and calls as (station, platform, departure).
 PATTERN = [
-    ("RB 1", "regional", ["up_1.start", "branch_2.end"], 300, [("birkfeld", 2, 260), ("carrow", 2, 440)]),
-    ("RB 2", "regional", ["branch_2.end", "down_1.start"], 240, [("carrow", 1, 210), ("birkfeld", 1, 390)]),
-    ("RE 3", "regional", ["up_1.start", "dunmere_2.end"], 840, [("carrow", 2, 380)]),
-    ("G 4", "freight", ["dunmere_1.end", "down_1.start"], 900, []),
-]  # fmt: skip
+    ("RB 1", "regional", [WEST_IN, BRANCH], 300, [("birkfeld", 2, 260), ("carrow", 2, 440)]),
+    ("RB 2", "regional", [BRANCH, WEST_OUT], 240, [("carrow", 1, 210), ("birkfeld", 1, 390)]),
+    ("RE 3", "regional", [WEST_IN, "dunmere_2.end"], 840, [("carrow", 2, 380)]),
+    ("G 4", "freight", ["dunmere_1.end", WEST_OUT], 900, []),
+]
+COLUMNS = [
+    *("mode", "arrived", "in the hour", "mean journey, s"),
+    *("against no outage", "worst train", "wrong way", "violations"),
+]
 
 
 def clock(time_s):
@@ -73,18 +78,20 @@ def measure(mode, *, outage):
         run = VirtualRun(load_setup(RunOptions(str(path))), Record(write_event=events.append))
         summary = run.finish()
     arrived_s = {
-        subject: time_s for time_s, _, event, subject, _ in events if event == "train_arrived"
+        subject: time_s for time_s, _, event, subject, _ in events if event == "train_left"
     }
     in_outage = sum(OUTAGE_FROM_S <= it <= OUTAGE_FROM_S + OUTAGE_S for it in arrived_s.values())
     rules = Counter(it.rule for it in summary.violations)
     return {number: it - due_s[number] for number, it in arrived_s.items()}, in_outage, rules
 
 
+def print_row(cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
 def main():
-    print(
-        "| mode | arrived | in the hour | mean journey, s | against no outage | worst train | wrong way | violations |"
-    )
-    print("| --- " * 8 + "|")
+    print_row(COLUMNS)
+    print_row(["---"] * len(COLUMNS))
     usual_s = {}
     for mode, outage in (("peers", False), ("none", True), ("fixed", True), ("peers", True)):
         journeys_s, in_outage, rules = measure(mode, outage=outage)
@@ -100,7 +107,7 @@ def main():
             rules["destination"],
             rules.total(),
         ]
-        print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+        print_row(cells)
 
 
 if __name__ == "__main__":

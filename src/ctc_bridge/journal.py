@@ -45,7 +45,8 @@ class Journal:
         self.on_failure: Callable[[str], None] = lambda cause: None
         try:
             # The centre must not hang on someone who has locked the file.
-            self._db = sqlite3.connect(path.absolute() if path else ":memory:", timeout=0.2)
+            name = path.absolute() if path else ":memory:"
+            self._db = sqlite3.connect(name, timeout=0.2, check_same_thread=False)
             self._prepare()
         except sqlite3.Error as error:
             raise InputError(path or "", "", f"cannot be used as a journal: {error}") from error

@@ -50,9 +50,9 @@ def read_timetable(path: Path, line: Line) -> Timetable:
             journey = calls.setdefault(number, [])
             if any(call.station == station for call in journey):
                 raise table.error(row, "station", f"train {number} is already at {station}")
-            journey.append(
-                Call(station, *_times_s(table, row, journey), _platform(table, row, line, station))
-            )
+            arrival_s, departure_s = _times_s(table, row, journey)
+            platform = _platform(table, row, line, station)
+            journey.append(Call(station, arrival_s, departure_s, platform))
             conditions += _conditions(table, row, station)
     if not calls:
         raise InputError(path, "", "has no trains")

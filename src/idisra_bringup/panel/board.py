@@ -35,6 +35,7 @@ class Fix(NamedTuple):
     number: str
     track: str
     offset_m: float
+    known_to_centre: bool
 
 
 class Board:
@@ -93,4 +94,7 @@ class Board:
         self._keep(port, self.trains, status)
         is_placed = status.state >= TrainStatus.RUNNING and isfinite(status.offset_m)
         if is_placed and not (fixes and 0 <= port.now() - fixes[-1].time_s < _GRAPH_STEP_S):
-            fixes.append(Fix(port.now(), status.number, status.track, status.offset_m))
+            centre = self.desks.get(CENTRE)
+            described = centre.message.trains if centre else ()
+            is_known = not any(it.silent and it.unit == status.element for it in described)
+            fixes.append(Fix(port.now(), status.number, status.track, status.offset_m, is_known))

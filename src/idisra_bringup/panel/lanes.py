@@ -129,27 +129,36 @@ def _leftness(strand: Strand, other: Strand, low_m: float, high_m: float) -> flo
 
 
 def _levels(strands: Sequence[Strand]) -> dict[Strand, float]:
-    """A linear programme packs them as closely as their order allows. A flyover may break it."""
-    count = len(strands)
-    costs, entries = [0.0] * count, []
+    pairs = []
     for (a, first), (b, second) in combinations(enumerate(strands), 2):
         low_m = max(first.extent_m[0], second.extent_m[0])
         high_m = min(first.extent_m[1], second.extent_m[1])
-        if high_m - low_m < -_CLEARANCE_M:
-            continue
-        is_joined = not set(first.nodes).isdisjoint(second.nodes)
-        is_below = _leftness(first, second, low_m, high_m) > 0
-        below, above = (a, b) if is_below else (b, a)
-        pull = 1.0 + _JOINED_PULL * is_joined
+        if high_m - low_m > -_CLEARANCE_M:
+            pull = 1.0 + _JOINED_PULL * (not set(first.nodes).isdisjoint(second.nodes))
+            is_below = _leftness(first, second, low_m, high_m) > 0
+            pairs.append((a, b, pull) if is_below else (b, a, pull))
+    levels = _packed(len(strands), pairs)
+    if any(levels[below] >= levels[above] for below, above, _ in pairs):
+        # Where tracks cross, no order is right all along. The one that was found is made strict.
+        pairs = [
+            (a, b, pull) if (levels[a], a) < (levels[b], b) else (b, a, pull)
+            for a, b, pull in pairs
+        ]
+        levels = _packed(len(strands), pairs)
+    ranks = {level: float(rank) for rank, level in enumerate(sorted(set(levels)))}
+    return {strand: ranks[level] for strand, level in zip(strands, levels, strict=True)}
+
+
+def _packed(count: int, pairs: Sequence[tuple[int, int, float]]) -> list[int]:
+    """A linear programme puts each pair, (below, above, pull), as close as their order allows."""
+    if not pairs:
+        return [0] * count
+    costs, entries = [0.0] * count + [_CROSSING_COST] * len(pairs), []
+    for row, (below, above, pull) in enumerate(pairs):
         costs[above] += pull
         costs[below] -= pull
-        row = len(costs) - count
-        entries += [(1.0, row, below), (-1.0, row, above), (-1.0, row, len(costs))]
-        costs.append(_CROSSING_COST)
-    if not entries:
-        return dict.fromkeys(strands, 0.0)
+        entries += [(1.0, row, below), (-1.0, row, above), (-1.0, row, count + row)]
     values, rows, columns = zip(*entries, strict=True)
     constraints = coo_array((values, (rows, columns)))
-    levels = linprog(costs, constraints, -np.ones(len(costs) - count), bounds=(0, count)).x
-    ranks = {level: rank for rank, level in enumerate(sorted(set(np.round(levels[:count]))))}
-    return {it: float(ranks[np.round(level)]) for it, level in zip(strands, levels, strict=False)}
+    solution = linprog(costs, constraints, -np.ones(len(pairs)), bounds=(0, count)).x
+    return [round(level) for level in solution[:count]]

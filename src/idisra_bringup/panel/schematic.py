@@ -42,7 +42,11 @@ def schematic(site: Site, station: str = "") -> dict[str, Any]:
         marks_m[signal.track].append(signal.offset_m)
     for span in (span for _, spans in platforms for span in spans):
         marks_m[span.track] += span[1:]
-    nodes = {node for piece in pieces.values() for node in piece.nodes}
+    nodes = {
+        node: (piece.track, offset_m)
+        for piece in pieces.values()
+        for node, offset_m in zip(piece.nodes, (piece.from_m, piece.to_m), strict=True)
+    }
     return {
         "tracks": _polylines(line, pieces, marks_m),
         "sections": [
@@ -65,14 +69,11 @@ def schematic(site: Site, station: str = "") -> dict[str, Any]:
             {
                 "id": it.id,
                 "name": it.name or it.id,
-                "place": _place_of(it.id, pieces[end.track]),
+                "place": nodes[it.id],
                 "paths": [[end.track for end in path] for path in it.paths],
             }
             for it in line.connections.values()
             if it.movable and it.id in nodes
-            for end in [
-                next(e for e in it.ends if e.track in pieces and it.id in pieces[e.track].nodes)
-            ]
         ],
         "platforms": [
             {"name": it.name, "station": it.station, "spans": spans} for it, spans in platforms
@@ -91,10 +92,6 @@ def schematic(site: Site, station: str = "") -> dict[str, Any]:
             if shown([Span(end.track, offset_m, offset_m)])
         ],
     }
-
-
-def _place_of(node: str, piece: Piece) -> tuple[str, float]:
-    return piece.track, piece.from_m if piece.nodes[0] == node else piece.to_m
 
 
 def _extents(site: Site, station: str) -> dict[str, Extent]:
@@ -145,7 +142,7 @@ def _polylines(
             share = min(1.0, runs[-1] / max(sum(widths), 1e-9))
             bends[1:1] = [(widths[0] * share, level), (runs[-1] - widths[1] * share, level)]
         bend_runs, bend_levels = zip(*bends, strict=True)
-        at_m = sorted({*offsets_m[track], *np.interp(bend_runs, runs, offsets_m[track]).tolist()})
+        at_m = np.union1d(offsets_m[track], np.interp(bend_runs, runs, offsets_m[track]))
         at_levels = np.interp(np.interp(at_m, offsets_m[track], runs), bend_runs, bend_levels)
         at_levels[[0, -1]] = first, last
         columns = (at_m, np.interp(at_m, offsets_m[track], xs), at_levels)

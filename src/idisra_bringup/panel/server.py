@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from idisra.msg import Command
 from idisra.srv import GiveCommand_Request, InjectFault_Request
@@ -39,6 +39,14 @@ _HEADERS = {
 
 class _Form(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, str_max_length=200)
+
+    @field_validator("*")
+    @classmethod
+    def _check_text(cls, value: object) -> object:
+        """DDS would cut a string short at a zero."""
+        if isinstance(value, str) and not value.isprintable():
+            raise ValueError("should be printable")
+        return value
 
 
 class _CommandForm(_Form):
@@ -160,7 +168,8 @@ class Panel:
         return web.json_response(views.state(self._board, local))
 
     async def _get_graph(self, request: web.Request) -> web.Response:
-        return web.json_response(views.graph(self._board, self._pieces))
+        local = self._station(request.query.get("local", ""))
+        return web.json_response(views.graph(self._board, self._pieces, local))
 
     async def _post_command(self, request: web.Request) -> web.Response:
         role, form = await self._form(request, _CommandForm)

@@ -126,12 +126,13 @@ def station_chainages_m(site: Site, pieces: Mapping[str, Piece]) -> dict[str, fl
     return {station: fmean(places_m) for station, places_m in (signals | platforms).items()}
 
 
-def graph(board: Board, pieces: Mapping[str, Piece]) -> dict[str, Any]:
+def graph(board: Board, pieces: Mapping[str, Piece], local: str = "") -> dict[str, Any]:
     """Each train's last hour as (time, chainage), and its timetable as (time, station)."""
     runs = defaultdict(list)
     for fixes in board.fixes.values():
         for fix in fixes.copy():
-            if fix.track in pieces and fix.time_s > board.now_s - GRAPH_S:
+            is_known = local or fix.known_to_centre
+            if is_known and fix.track in pieces and fix.time_s > board.now_s - GRAPH_S:
                 runs[fix.number].append(
                     (fix.time_s, round(pieces[fix.track].chainage_m(fix.offset_m)))
                 )

@@ -7,6 +7,7 @@ from idisra.msg import FallbackNotice
 from idisra_core.agent import Port
 from idisra_core.channels import area_of
 from idisra_core.control.terms import station_ids
+from idisra_core.line.model import End
 from idisra_core.link import Link
 from idisra_core.site import Site
 from idisra_nodes.junction.news import NEWS_LIFE_S, NEWS_REPEAT_S
@@ -95,10 +96,10 @@ class Fallback:
         """Those from which a train can run into this area with no place to wait on the way."""
         routes = self._site.layout.routes.values()
         berths = {route.exit for route in routes if route.berth_m >= _LONG_TRAIN_M}
-        entries = {route.entry for route in routes_of(self._site, self._port.address)}
+        entries = {str(route.entry) for route in routes_of(self._site, self._port.address)}
         areas, seen = set(), set(entries)
         while arriving := [route for route in routes if route.exit in entries]:
             areas |= {area_of(route.signal) for route in arriving}
-            entries = {it.entry for it in arriving if isinstance(it.entry, str)} - berths - seen
+            entries = {it.entry for it in arriving if not isinstance(it.entry, End)} - berths - seen
             seen |= entries
         return sorted(areas - {self._port.address})

@@ -23,7 +23,11 @@ def fixed_routes(
     line, known = site.line, site.layout.routes
     own = {route.id: route for route in routes_of(site, area) if not route.wrong_way}
     planner = Planner(line, site.layout)
-    main = [end for end in site.layout.routes_from if str(end) in main_directions]
+    main = [
+        end
+        for end in site.layout.routes_from
+        if isinstance(end, End) and str(end) in main_directions
+    ]
 
     def passes(route: Route) -> bool:
         return route.id not in own or (isinstance(route.exit, End) and not ends_here(route))

@@ -28,6 +28,8 @@ let state = null;
 const commands = new Commands(line, () => station);
 const schematic = new Schematic(byId("schematic"), names, (kind, id) => commands.pick(kind, id));
 
+const desk = () => (isLocal ? { local: station } : {});
+
 function warn(text) {
   byId("banner").textContent = text;
   document.body.classList.toggle("stale", Boolean(text));
@@ -84,7 +86,7 @@ async function choose(id) {
 
 async function refresh() {
   const asked = station;
-  const fresh = await get("state", isLocal ? { local: station } : {});
+  const fresh = await get("state", desk());
   if (asked !== station) return;
   if (fresh.now_s === null) return warn("Waiting for the clock");
   state = fresh;
@@ -97,7 +99,8 @@ async function refresh() {
 }
 
 async function refreshGraph() {
-  if (state) drawGraph(byId("graph"), await get("graph"), line.stations, station, state.now_s, clock);
+  const runs = await get("graph", desk());
+  if (state) drawGraph(byId("graph"), runs, line.stations, station, state.now_s, clock);
 }
 
 async function repeat(work, periodMs) {

@@ -21,9 +21,10 @@ export function showLists(state, station, { names, clock, commands }) {
       "li",
       { class: `alarm ${active ? "active" : "ended"} ${acknowledged_by ? "" : "new"}` },
       cell("when", clock(raised_s)),
-      cell("tag", ALARM_KINDS[alarm.kind] ?? "other"),
       cell(
         "what",
+        cell("tag", ALARM_KINDS[alarm.kind] ?? "other"),
+        " ",
         html("b", {}, names.get(station) ?? "Centre"),
         alarm.subject === station ? ": " : `, ${alarm.subject}: `,
         alarm.cause,

@@ -60,7 +60,7 @@ export class Schematic {
     const [length, levels] = [1, 2].map((n) => points.reduce((most, it) => Math.max(most, it[n]), 1));
     const box = this.root.parentElement;
     this.scale = Math.max((box.clientWidth - 2 * MARGIN) / length, LEAST_SCALE) * this.zoom;
-    this.spacing = levels > 5 ? 52 : 70;
+    this.spacing = levels > 9 ? 44 : levels > 5 ? 52 : 70;
     this.bottom = 78 + levels * this.spacing;
     this.root.setAttribute("width", Math.floor(length * this.scale + 2 * MARGIN));
     this.root.setAttribute("height", this.bottom + 48);
