@@ -14,6 +14,7 @@ from idisra_core.line.model import End
 from idisra_core.site import Site
 
 _SILENT_AFTER_S = 10.0
+_STANDING_MPS = 0.5
 _REMEMBERED_TRAINS = 500
 
 
@@ -105,8 +106,9 @@ class Describer:
             if status.state != TrainStatus.IDLE and status.element in self._units:
                 self._step(self._register(status, now_s), now_s)
             return
+        may_have_moved = status.speed_mps > _STANDING_MPS or train.is_silent(now_s)
         old, train.status, train.heard_s = train.status, status, now_s
-        if status.speed_mps > 0.5:
+        if may_have_moved:
             train.moved_s = train.free_since_s = now_s
         elif status.state == TrainStatus.DOCKED:
             train.free_since_s = now_s

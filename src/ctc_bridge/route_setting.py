@@ -141,14 +141,19 @@ class RouteSetting:
         length_m, ends = train.status.length_m, tuple(self._describer.ends(train))
         reached = set(train.arrived_s).union(*map(self._describer.stations_on, train.routes))
         reached.update(self._any_platform.get(train, ()))
-        calls = self._plan.calls_ahead(train)
-        call = next((it for it in calls if it.platform and it.station not in reached), None)
         last = train.routes[-1] if train.routes else None
-        if not call or not ends or (isinstance(last.exit, End) if last else train.on_line):
+        if not ends or (isinstance(last.exit, End) if last else train.on_line):
             return ()
-        way = self._way(last.exit if last else ends[0], ends[1:], length_m, call.platform)
+        # The first that it can still get to: it may have passed some while it was not heard.
+        for call in self._plan.calls_ahead(train):
+            if call.platform and call.station not in reached:
+                way = self._way(last.exit if last else ends[0], ends[1:], length_m, call.platform)
+                if way:
+                    break
+        else:
+            return ()
         ahead_m = sum(route.length_m for route in (*train.routes[1:], *way[:-1]))
-        if not way or ahead_m > self._parameters.approach_m or self._gives_up(train, call):
+        if ahead_m > self._parameters.approach_m or self._gives_up(train, call):
             return ()
         leg = way
         while len(first := first_leg(leg, length_m)) < len(leg):

@@ -4,9 +4,12 @@ import pytest
 
 import lines
 from desks import give
+from idisra_bringup.setup import RunOptions, load_setup
+from idisra_bringup.virtual.run import VirtualRun
 from idisra_core.channels import CENTRE
 from idisra_core.control.terms import CONTROL_STATUS
 from idisra_core.stamps import from_stamp
+from idisra_sim.record import Record
 from traffic import Traffic, train
 
 HEADER = "train,station,departure,platform,after,connection,wait_s\n"
@@ -136,3 +139,15 @@ def test_an_emergency_call_stops_a_train_or_slows_it_until_it_is_ended(tmp_path)
     run.give("resume", "b")
     run.advance(15.0)
     assert run.body("A").motion.speed_mps > 8
+
+
+def test_the_shipped_outage():
+    events = []
+    run = VirtualRun(load_setup(RunOptions("ctc-outage")), Record(write_event=events.append))
+    summary = run.finish()
+    assert (summary.violations, summary.trains_arrived) == ([], 2)
+    changes = [event for _, _, event, subject, _ in events if subject == "carrow"]
+    assert [it for it in changes if it.startswith("fallback")] == [
+        "fallback_entered",
+        "fallback_left",
+    ]

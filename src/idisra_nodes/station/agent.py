@@ -58,6 +58,9 @@ class StationAgent(Agent):
         if self._mode == "fixed":
             preferred = (parameters.fallback_platforms, parameters.main_directions)
             self._fixed_routes = fixed_routes(site, port.address, *preferred)
+            known = {*site.line.platforms, *map(str, site.layout.routes_from)}
+            for name in sorted({*preferred[0], *preferred[1]} - known):
+                port.report("parameter_ignored", name, "is neither a platform nor a track end")
         self._fallback = Fallback(port, site, link, QuickestPath(Planner(site.line, site.layout)))
         self.policy: Policy = self._fallback
         self._announcer = Announcer(port, site, link)
