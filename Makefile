@@ -12,7 +12,7 @@ export ROS_AUTOMATIC_DISCOVERY_RANGE ?= LOCALHOST
 .PHONY: run test lint build config wheel pins clean build-unlocked
 
 run: build
-	idisra run
+	idisra run --rate 15 --panel 0
 
 test: build
 	python -m pytest $(ARGS)

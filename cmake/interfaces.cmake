@@ -29,10 +29,17 @@ idisra_drop_missing_includes()
 get_target_property(descriptions idisra__rosidl_generator_c SOURCES)
 list(FILTER descriptions INCLUDE REGEX "__description\\.c$")
 set_source_files_properties(${descriptions} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-# So are these, which specialise a template that their neighbours have already used.
-if(TARGET idisra__rosidl_typesupport_introspection_cpp)
-  set_target_properties(idisra__rosidl_typesupport_introspection_cpp PROPERTIES UNITY_BUILD OFF)
-endif()
+# So is the C++ introspection of a nested type: it specialises a template that others have used.
+set(introspection "${PROJECT_BINARY_DIR}/rosidl_typesupport_introspection_cpp/idisra/msg/detail")
+foreach(interface IN LISTS interfaces)
+  file(STRINGS ${interface} nested_fields REGEX "^(idisra/)?[A-Z]")
+  foreach(field IN LISTS nested_fields)
+    string(REGEX MATCH "[A-Z][A-Za-z0-9]*" type "${field}")
+    string_camel_case_to_lower_case_underscore("${type}" name)
+    set_source_files_properties("${introspection}/${name}__type_support.cpp"
+      PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  endforeach()
+endforeach()
 
 target_compile_options(idisra__rosidl_generator_py
   PRIVATE -include "${CMAKE_CURRENT_LIST_DIR}/python_numbers.h")

@@ -53,6 +53,7 @@ class Deployment:
     out: Path | None = None
     record: Path | None = None
     keys: str = ""
+    panel: str = ""
 
     @property
     def makes_its_keys(self) -> bool:

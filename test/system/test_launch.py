@@ -29,10 +29,11 @@ def test_every_argument_is_described(path):
 
 
 def test_the_line_runs_and_records_and_its_bag_plays(ros_domain, tmp_path):
-    arguments = ["duration:=30", "rate:=20", "out:=out", "record:=bag"]
+    arguments = ["duration:=30", "rate:=20", "out:=out", "record:=bag", "panel:=0"]
     with launched(tmp_path, "line", *arguments) as line:
         assert line.wait() == 0
     assert "No violation." in line.output
+    assert "Panel for the operator: http://127.0.0.1:" in line.output
     with started(tmp_path, *IDISRA, "replay", "bag", "--check") as check:
         assert check.wait() == 0
     with launched(tmp_path, "replay", "bag:=bag", "rate:=20") as replay:

@@ -16,6 +16,16 @@ def command(
     rate: Annotated[
         float | None, typer.Option(metavar="X", help="Run at up to X times real time.")
     ] = None,
+    panel: Annotated[
+        str | None,
+        typer.Option(
+            metavar="[HOST:]PORT", help="Serve the operator's panel; port 0 picks a free one."
+        ),
+    ] = None,
+    speak: Annotated[
+        str | None,
+        typer.Option(metavar="COMMAND", help="Speak announcements by a program such as espeak-ng."),
+    ] = None,
     trains: shared.Trains = None,
     duration: shared.Duration = None,
     seed: shared.Seed = None,
@@ -69,12 +79,13 @@ def command(
         out=out,
         record=record,
         keys=keys,
+        panel=panel or "",
     )
     setup = load_setup(shared.run_options(what, trains, duration, seed, block, faults))
     plan = make_plan(setup, deployment)
     for note in plan.setup.notes:
         typer.echo(note, err=True)
-    outcome, was_interrupted = run_plan(plan, duration)
+    outcome, was_interrupted = run_plan(plan, duration, speak)
     if outcome.error:
         typer.echo(ERROR_PREFIX + outcome.error, err=True)
     typer.echo(outcome.summary, nl=False)

@@ -11,7 +11,7 @@ from idisra_bringup.cli import run_guarded
 from idisra_bringup.keying import with_keys
 from idisra_bringup.plan import on_hardware
 from idisra_bringup.ros import devices
-from idisra_bringup.ros.clock import Follower
+from idisra_bringup.ros.clock import follow_time
 from idisra_bringup.ros.host import RosHost
 from idisra_bringup.setup import RunOptions, Setup, load_setup
 from idisra_core.agent import AgentSpec, Parameters
@@ -68,10 +68,7 @@ def _run(kind: str, arguments: list[str]) -> None:
         host.add_agent(node, spec, setup.site, SiteParameters.model_fields)
         host.stop_on_signals()
         with devices.reading(host, node, given.device) if given.device else nullcontext():
-            if host.loop.simulated:
-                Follower(host, node.get_fully_qualified_name())
-            else:
-                host.start()
+            follow_time(host, node.get_fully_qualified_name())
             host.spin()
 
 

@@ -21,7 +21,10 @@ _PROGRESS = "/sim/progress"
 _ROLL_CALL = "/sim/_roll_call"
 # A tick or a report that is lost is soon repeated.
 _LATEST = QoSProfile(depth=64, reliability=ReliabilityPolicy.BEST_EFFORT)
-_LONGEST_STEP_S = 0.1
+# Each divides the simulator's own step. A tick wakes every process, so a fast run takes long ones.
+_STEPS_S = (LEAD_S, 0.1, 0.05)
+_REPORT_AFTER_S = 0.09
+_ROUNDING_S = 1e-5
 _REPEAT_WALL_S = 0.05
 _SIGN_OF_LIFE_WALL_S = 0.25
 _CATCH_UP_WALL_S = 1.0
@@ -71,7 +74,7 @@ class Follower:
         if not self._has_started:
             self._start(time_s)
         is_repeat, self._done_s = time_s <= self._done_s, max(time_s, self._done_s)
-        if self._name and (is_repeat or time_s - self._reported_s > 0.9 * _LONGEST_STEP_S):
+        if self._name and (is_repeat or time_s - self._reported_s > _REPORT_AFTER_S):
             self._reported_s = time_s
             self._report()
 
@@ -89,6 +92,14 @@ class Follower:
         self._progress.publish(
             HostProgress(process=self._name or "", time_s=self._done_s, discovered=discovered)
         )
+
+
+def follow_time(host: RosHost, name: str | None) -> None:
+    """Start a host's agents: at once in real time, or else as a `Follower` of /clock."""
+    if host.loop.simulated:
+        Follower(host, name)
+    else:
+        host.start()
 
 
 @dataclass
@@ -118,7 +129,8 @@ class Pacer:
         self._rate = rate
         self._expected = expected
         self._is_finished = is_finished
-        self._step_s = min(_LONGEST_STEP_S, (rate or 1.0) * _REPEAT_WALL_S)
+        longest_s = (rate or 1.0) * _REPEAT_WALL_S
+        self._step_s = next((it for it in _STEPS_S if it <= longest_s), longest_s)
         self._steps = 0
         self._owed_s = 0.0
         self._peers: dict[str, _Peer] = {}
@@ -152,7 +164,7 @@ class Pacer:
         else:
             self._owed_s = min(self._owed_s + passed_s * self._rate, _CATCH_UP_WALL_S * self._rate)
         if self._owed_s >= self._step_s and all(
-            next_s - peer.time_s <= LEAD_S for peer in self._peers.values()
+            next_s - peer.time_s <= LEAD_S + _ROUNDING_S for peer in self._peers.values()
         ):
             self._steps += 1
             self._owed_s -= self._step_s

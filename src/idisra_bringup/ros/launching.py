@@ -13,7 +13,7 @@ from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, Opaqu
 from idisra_bringup.commands._run_options import BlockName, run_options
 from idisra_bringup.plan import Deployment, Plan, Role, World, make_plan, names, parse_devices
 from idisra_bringup.ros.host import keep_discovery_local
-from idisra_bringup.ros.process import STOP_WITHIN_S, command_line, prepared
+from idisra_bringup.ros.process import PANEL, STOP_WITHIN_S, command_line, prepared
 from idisra_bringup.ros.supervisor import RESPAWN_AFTER_S
 from idisra_bringup.setup import load_setup
 from idisra_core.errors import InputError
@@ -31,6 +31,7 @@ ARGUMENTS = {
     "devices": ("", "Real receivers, such as unit_1=/dev/ttyACM0@115200,unit_1/rear=tcp://h:1."),
     "params": ("", "Parameter files like those in config/, with commas between them."),
     "keys": ("", "A folder from `idisra keys`, or none. A whole graph makes its own."),
+    "panel": ("", "Serve the operator's panel on this PORT or HOST:PORT; 0 picks a free one."),
     "record": ("", "A new folder, in which to record a bag."),
     "bag": ("", "With source:=bag, the bag to play."),
     "in_place": (
@@ -95,17 +96,18 @@ def _actions(given: Given, share: Callable[[Given, Line], Sequence[str]]) -> lis
     stack = ExitStack()
     plan_file = stack.enter_context(prepared(plan))
     atexit.register(stack.close)  # Launch's own shutdown event comes before its processes end.
+    process_names = [it.name for it in plan.processes] + ([PANEL] if given["panel"] else [])
     actions = [
         ExecuteProcess(
-            cmd=command_line(plan_file, process),
-            name=process.name,
+            cmd=command_line(plan_file, name),
+            name=name,
             output="screen",
             sigterm_timeout=str(STOP_WITHIN_S),
-            respawn=process.role is not Role.SIMULATOR,
+            respawn=name != Role.SIMULATOR,
             respawn_delay=RESPAWN_AFTER_S,
-            on_exit=Shutdown() if process.role is Role.SIMULATOR else None,
+            on_exit=Shutdown() if name == Role.SIMULATOR else None,
         )
-        for process in plan.processes
+        for name in process_names
     ]
     actions += [LogInfo(msg=note) for note in plan.setup.notes]
     actions += viewer(given, given["line"])
@@ -138,5 +140,6 @@ def _plan(given: Given, share: Callable[[Given, Line], Sequence[str]]) -> Plan:
         out=read("out", Path),
         record=read("record", Path),
         keys=given["keys"],
+        panel=given["panel"],
     )
     return make_plan(setup, deployment)

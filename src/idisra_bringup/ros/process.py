@@ -18,12 +18,17 @@ from idisra_bringup.cli import run_guarded
 from idisra_bringup.keying import with_new_keys
 from idisra_bringup.plan import Plan, Process, Role, World
 from idisra_bringup.ros import devices
-from idisra_bringup.ros.clock import Follower
+from idisra_bringup.ros.clock import follow_time
 from idisra_bringup.ros.faults import obey_the_simulator
 from idisra_bringup.ros.host import RosHost
+from idisra_bringup.ros.panel import hosting_panel
 from idisra_bringup.ros.simulation import simulate
 
 STOP_WITHIN_S = 10.0
+PANEL = "panel"
+"""The process that serves the panel where the parent, as in a launch, is no ROS node."""
+NO_LOG_FILES = ("--ros-args", "--disable-external-lib-logs")
+"""One for each of many processes would pile up in ~/.ros. The parent shows their output."""
 _PARENT_POLL_S = 0.2
 
 
@@ -46,9 +51,9 @@ def prepared(plan: Plan) -> Iterator[Path]:
         yield path
 
 
-def command_line(plan_file: Path, process: Process) -> list[str]:
+def command_line(plan_file: Path, name: str) -> list[str]:
     # -P keeps files in the user's working folder from shadowing our modules.
-    return [sys.executable, "-P", "-m", "idisra_bringup.ros.process", str(plan_file), process.name]
+    return [sys.executable, "-P", "-m", "idisra_bringup.ros.process", str(plan_file), name]
 
 
 def _run(plan_file: Path, name: str) -> None:
@@ -57,8 +62,24 @@ def _run(plan_file: Path, name: str) -> None:
     parent, plan = pickle.loads(plan_file.read_bytes())
     gc.freeze()
     gc.enable()
-    process = next(it for it in plan.processes if it.name == name)
     threading.Thread(target=_end_with, args=(parent, plan_file.parent), daemon=True).start()
+    if name == PANEL:
+        _run_panel(plan)
+    else:
+        _run_process(plan, next(it for it in plan.processes if it.name == name))
+
+
+def _run_panel(plan: Plan) -> None:
+    with (
+        RosHost(simulated=plan.is_simulated, arguments=NO_LOG_FILES) as host,
+        hosting_panel(host, plan, lambda line: print(line, flush=True)),
+    ):
+        host.stop_on_signals()
+        follow_time(host, None)
+        host.spin()
+
+
+def _run_process(plan: Plan, process: Process) -> None:
     arguments = _ros_arguments(plan, process)
     with (
         RosHost(simulated=plan.is_simulated, seed=plan.setup.seed, arguments=arguments) as host,
@@ -86,17 +107,13 @@ def _run_agents(host: RosHost, plan: Plan, process: Process) -> None:
                 stack.enter_context(devices.reading(host, node, source))
         if plan.deployment.world is World.SIMULATOR:
             obey_the_simulator(host, process.nodes)
-        if plan.is_simulated:
-            Follower(host, process.identity)
-        else:
-            host.start()
+        follow_time(host, process.identity)
         gc.freeze()
         host.spin()
 
 
 def _ros_arguments(plan: Plan, process: Process) -> list[str]:
-    # A log file for each of many processes would pile up in ~/.ros; the parent shows the output.
-    arguments = ["--ros-args", "--disable-external-lib-logs"]
+    arguments = list(NO_LOG_FILES)
     for path in plan.deployment.parameter_files:
         arguments += ["--params-file", str(path)]
     if process.role is Role.SIMULATOR:

@@ -1,60 +1,67 @@
 """`idisra run`: a plan's processes under a supervisor, with the live table."""
 
+import os
 import time
+from contextlib import ExitStack, closing
 
 from rich.console import Console
 
 from idisra_bringup.plan import Plan
-from idisra_bringup.ros.clock import CLOCK_TOPIC, Follower
+from idisra_bringup.ros.clock import CLOCK_TOPIC, follow_time
 from idisra_bringup.ros.host import RosHost
 from idisra_bringup.ros.monitor import Monitor
-from idisra_bringup.ros.process import prepared
+from idisra_bringup.ros.node import AgentNode
+from idisra_bringup.ros.panel import hosting_panel
+from idisra_bringup.ros.process import NO_LOG_FILES, prepared
 from idisra_bringup.ros.supervisor import Outcome, Supervisor
+from idisra_bringup.speech import Speaker
 from idisra_core.agent import AgentSpec, Port
 from idisra_core.errors import InputError
 
 _POLL_S = 0.25
-_LOOK_FOR_OTHERS_S = 0.3
+_LOOK_FOR_OTHERS_S = 0.5
 
 
-def run_plan(plan: Plan, duration_s: float | None) -> tuple[Outcome, bool]:
+def run_plan(plan: Plan, duration_s: float | None, speak: str | None) -> tuple[Outcome, bool]:
     """Run until the simulator ends, or else for `duration_s`. Also tells if it was interrupted."""
-    nodes = sum(len(process.nodes) for process in plan.processes)
-    title = f"{plan.setup.site.line.name} (nodes: {nodes}, processes: {len(plan.processes)})"
-    arguments = ["--ros-args", "--disable-external-lib-logs"]
-    with RosHost(simulated=plan.is_simulated, arguments=arguments) as host:
-        node = host.make_node(AgentSpec(f"monitor_{time.time_ns() % 10**9}", "/"), lean=True)
+    nodes = [spec for process in plan.processes for spec in process.nodes]
+    title = f"{plan.setup.site.line.name} (nodes: {len(nodes)}, processes: {len(plan.processes)})"
+    with RosHost(simulated=plan.is_simulated, arguments=NO_LOG_FILES) as host, ExitStack() as stack:
+        node = host.make_node(AgentSpec(f"monitor_{os.getpid()}", "/"), lean=True)
         if plan.has_simulator:
-            time.sleep(_LOOK_FOR_OTHERS_S)
-            if node.count_publishers(CLOCK_TOPIC):
-                raise InputError(
-                    f"ROS domain {host.context.get_domain_id()}",
-                    "",
-                    "another run's clock is on it; set ROS_DOMAIN_ID to a free one",
-                )
+            _refuse_a_second_clock(node)
         host.stop_on_signals()
-        with prepared(plan) as plan_file, Monitor(title, Console()) as monitor:
+        monitor = Monitor(title, Console())
+        speaker = stack.enter_context(closing(Speaker(speak, monitor.tell))) if speak else None
+        stack.enter_context(hosting_panel(host, plan, monitor.tell))
+        supervisor = Supervisor(plan, stack.enter_context(prepared(plan)), monitor.tell)
 
-            def watch(port: Port) -> Monitor:
-                if duration_s is not None and not plan.has_simulator:
-                    port.after(duration_s, host.stop)
-                return monitor.listen(port)
+        def watch(port: Port) -> Monitor:
+            if duration_s is not None and not plan.has_simulator:
+                port.after(duration_s, host.stop)
+            if speaker:
+                speaker.listen(port, [spec.address for spec in nodes if spec.kind == "station"])
+            return monitor.listen(port)
 
-            def poll() -> None:
-                if not host.is_stopping and not supervisor.poll():
-                    host.stop()
-                monitor.refresh()
+        def poll() -> None:
+            if not host.is_stopping and not supervisor.poll():
+                host.stop()
+            monitor.refresh()
 
-            host.add(node, watch, vital=True)
-            if plan.is_simulated:
-                Follower(host, None)
-            else:
-                host.start()
-            host.every_wall(_POLL_S, poll)
-            supervisor = Supervisor(plan, plan_file, monitor.tell)
+        host.add(node, watch, vital=True)
+        follow_time(host, None)
+        host.every_wall(_POLL_S, poll)
+        with monitor:
             try:
                 poll()
                 host.spin()
             finally:
                 outcome = supervisor.close()
-        return outcome, host.was_signalled
+    return outcome, host.was_signalled
+
+
+def _refuse_a_second_clock(node: AgentNode) -> None:
+    time.sleep(_LOOK_FOR_OTHERS_S)
+    if node.count_publishers(CLOCK_TOPIC):
+        cause = "another run's clock is on it; set ROS_DOMAIN_ID to a free one"
+        raise InputError(f"ROS domain {node.context.get_domain_id()}", "", cause)

@@ -70,7 +70,7 @@ class Supervisor:
 
     def _start(self, child: _Child) -> None:
         running = child.running = subprocess.Popen(
-            command_line(self._plan_file, child.process),
+            command_line(self._plan_file, child.process.name),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
