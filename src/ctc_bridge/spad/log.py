@@ -60,6 +60,7 @@ class LogReader:
     def __init__(self, territory: Territory, detector: Detector, *, skip_unknown: bool) -> None:
         self._detector = detector
         self._skip_unknown = skip_unknown
+        self._has_positions = False
         self.skipped = 0
         self.first_skipped = ""
 
@@ -89,6 +90,7 @@ class LogReader:
     def run(self, path: Path, options: TableOptions) -> None:
         advance, events, read = self._detector.advance, self._events, self.read
         with open_table(path, _COLUMNS, options) as table:
+            self._has_positions = "distance_m" in table and "bound_m" in table
             for row in chain.from_iterable(_in_time_order(table)):
                 time_s, event, subject, state, train, _, _, _ = row.values
                 advance(time_s)
@@ -156,8 +158,10 @@ class LogReader:
     def _position(self, row: Row, subject: str, _: str, train: str) -> None:
         signal = _find(subject, self._signals, "a signal of the line")
         distance_m, bound_m, speed_mps = row.values[5:]
+        if not self._has_positions:
+            raise _CellError("event", "a position needs the columns distance_m and bound_m")
         if distance_m is None or bound_m is None:
-            raise _CellError("event", "a position needs both distance_m and bound_m")
+            return  # The train does not know where it is.
         if bound_m < 0:
             raise _CellError("bound_m", "should not be negative")
         speed_mps = nan if speed_mps is None else abs(speed_mps)

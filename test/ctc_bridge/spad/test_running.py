@@ -3,6 +3,7 @@
 import pytest
 
 import lines
+from desks import give
 from idisra_bringup.setup import RunOptions, load_setup
 from idisra_bringup.virtual.run import VirtualRun
 from idisra_sim.record import Record
@@ -33,4 +34,22 @@ def test_trains_that_follow_each_other_closely_raise_nothing(tmp_path, block):
     )
     assert "/centre/ctc" in traffic.host.agents
     traffic.run_cleanly(arrivals=2)
+    assert [row for row in traffic.events if row[2].startswith("spad")] == []
+
+
+def test_a_train_that_is_let_past_a_signal_at_danger_raises_nothing(tmp_path):
+    traffic = Traffic(
+        tmp_path,
+        lines.plain_line(blocks=2, block_m=300.0),
+        trains=[train("1", "main.start", "main.end")],
+        faults=[
+            {"kind": "false_occupancy", "at": "08:00", "target": "main@900", "duration_s": 200}
+        ],
+    )
+    traffic.advance(110.0)
+    assert traffic.body("1").front_m < 900.0
+    port = traffic.host.open_port("/bench", "bench")
+    give(port, traffic.advance, "pass_at_danger", "S1", number="1")
+    traffic.advance(30.0)
+    assert traffic.body("1").front_m > 930.0
     assert [row for row in traffic.events if row[2].startswith("spad")] == []

@@ -109,6 +109,7 @@ def test_each_rule_alone_suppresses_and_can_be_switched_off(spad, rule):
         [*SPAD, (-20, "authority,B5,granted"), (-10, "authority,B5,withdrawn")],
         [*SPAD, (-10, "position,B5,,404,20,5,0")],
         [*SPAD, (1, "position,B5,,404,4,5,0")],
+        [*SPAD, (1, "position,B5,,404,400,,0")],
         [*SPAD, (1, "position,B5,,405,400,5,0")],
     ],
 )
@@ -236,7 +237,6 @@ def test_a_log_may_use_our_ids_or_its_own_names(spad, tmp_path):
         ("signal,B55,stop", (), "nearest known one is 'B5'"),
         ("signal,B5,purple", (), "line 7, column 'state': 'purple' is none of stop"),
         ("point,P7,2", (), "'2' is none of"),
-        ("position,B5,,404,20", (), "needs both distance_m and bound_m"),
         ("position,B5,,404,20,-1", (), "column 'bound_m'"),
         ("sigal,B5,stop", (), "'sigal' is not an event"),
         (RED[1], ("--off", "nite"), "nearest known one is 'night'"),
