@@ -46,6 +46,8 @@ def read_timetable(path: Path, line: Line) -> Timetable:
     conditions = []
     with open_table(path, _COLUMNS) as table:
         for row in table:
+            # A no-break space in a train's number would look right and match no train.
+            row.values = [" ".join(it.split()) if isinstance(it, str) else it for it in row.values]
             number, station = row["train"], _station(table, row, line)
             journey = calls.setdefault(number, [])
             if any(call.station == station for call in journey):
@@ -102,7 +104,8 @@ def _platform(table: Table, row: Row, line: Line, station: str) -> str:
         return ""
     platforms = [it for it in line.platforms.values() if it.station == station]
     found = [it.id for it in platforms if it.id == written]
-    found = found or [it.id for it in platforms if it.name.casefold() == written.casefold()]
+    names = (written.casefold(), written.removesuffix(".0"))
+    found = found or [it.id for it in platforms if it.name.casefold() in names]
     if len(found) == 1:
         return found[0]
     known = ", ".join(it.id for it in platforms) or "none"

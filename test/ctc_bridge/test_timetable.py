@@ -23,7 +23,7 @@ def moment_s(text):
 
 
 def test_a_spreadsheet_with_names_and_conditions(tmp_path):
-    text = "Zug;Bahnhof;An;Ab;Gleis;Connection;Max wait (min)\n010;CARROW;;8:05;2;RB 2;1,5\n"
+    text = "Zug;Bahnhof;An;Ab;Gleis;Connection;Max wait (min)\n010;CARROW;;8:05;2.0;RB\xa02;1,5\n"
     timetable = read(tmp_path, text, "utf-16")
     ((station, arrival_s, departure_s, platform),) = timetable.calls["010"]
     assert (station, isnan(arrival_s), departure_s, platform) == ("carrow", True, 29100, "carrow_2")
