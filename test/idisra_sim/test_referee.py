@@ -199,7 +199,7 @@ def test_a_train_arrives_only_at_its_destination(front_m, rules):
     assert (railway.broken_rules, railway.simulator.trains_arrived) == (rules, 1)
 
 
-@pytest.mark.parametrize(("at_s", "rules", "unavoidable"), [(10.0, ["hazard"], 0), (70.0, [], 1)])
+@pytest.mark.parametrize(("at_s", "rules", "unavoidable"), [(10.0, ["hazard"], 0), (80.0, [], 1)])
 def test_a_hazard_inside_the_braking_distance_is_counted_apart(at_s, rules, unavoidable):
     fault = FaultPlan("broken_rail", START_S + at_s, 500.0, "main", {"offset_m": 2000.0})
     railway, train = one_train(faults=(fault,))
@@ -214,3 +214,14 @@ def test_running_into_lost_wagons_is_a_collision():
     railway.show("S0", FieldCommand.PROCEED)
     railway.trains[1].enter(("main", 0, 100)).run_to(1200.0, 10.0)
     assert [each.detail for each in railway.findings.violations] == ["meets 2 on track main"]
+
+
+@pytest.mark.parametrize(("stood_m", "rules"), [(1500.0, ["hazard"]), (1700.0, [])])
+def test_only_a_train_in_the_section_hides_a_broken_rail(stood_m, rules):
+    fault = FaultPlan("broken_rail", START_S + 200.0, 500.0, "main", {"offset_m": 2400.0})
+    railway, train = one_train(faults=(fault,))
+    train.run_to(stood_m - 100.0, 12.0)
+    train.speed_mps = 0.0
+    railway.advance(150.0)
+    train.run_to(2500.0, 20.0)
+    assert (railway.broken_rules, len(railway.findings.unavoidable)) == (rules, 1 - len(rules))
