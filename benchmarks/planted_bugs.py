@@ -3,9 +3,9 @@
     python benchmarks/planted_bugs.py [NAME...]
 
 Each campaign runs generated traffic on a small line, with random faults of the kinds that bear on
-the bug. It starts at the seed that is known to catch it, and goes on to later ones if that no longer
-does. A catch is a violation other than a deadlock or an exception, in a run that has none up to the
-same instant without the bug.
+the bug. It starts at the seed that is known to catch it, and goes on to later ones if that no
+longer does. A catch is a violation other than a deadlock or an exception, in a run that has none up
+to the same instant without the bug.
 """
 
 import argparse

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from math import inf
 
-from idisra.msg import Command, ControlStatus
+from idisra.msg import Command, ControlStatus, TrainStatus
 from idisra.srv import GiveCommand_Request, GiveCommand_Response
 from idisra_core.agent import Port
 from idisra_core.channels import CENTRE
@@ -85,7 +85,7 @@ class Operator:
         name = status.waiting_for.removeprefix("section ").removesuffix(" is occupied")
         section = self._stage.site.layout.sections.get(name)
         stood_s = world.time_s - self._moved_s.setdefault(crew, world.time_s)
-        if not section or not status.next_signal or stood_s < STRANDED_S:
+        if not section or stood_s < STRANDED_S:
             return
         others = (span for body in world.bodies if body is not train for span in body.spans)
         if not any(
@@ -93,7 +93,17 @@ class Operator:
             for track, low_m, high_m in others
             for span in section.spans
         ):
-            self._give("pass_at_danger", status.next_signal, train.name)
+            self._give("pass_at_danger", self._signal_before(name, status), train.name)
+
+    def _signal_before(self, section: str, status: TrainStatus) -> str:
+        """A train that could not stop in time is already past it."""
+        site = self._stage.site
+        for route in (site.layout.routes[name] for name in status.routes):
+            if any(use.section == section for use in route.sections):
+                return next(
+                    it.id for it in site.line.signals.values() if it.address == route.signal
+                )
+        return str(status.next_signal)
 
     def _give(self, name: str, subject: str, number: str = "") -> None:
         now_s = self._stage.world.time_s

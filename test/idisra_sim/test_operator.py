@@ -51,3 +51,15 @@ def test_a_stranded_train_may_pass_at_danger_only_into_track_that_is_truly_clear
     assert line.confirmed == set()
     line.advance(30.0)
     assert line.confirmed == given
+
+
+def test_a_train_that_overran_into_the_section_is_let_past_the_signal_behind_it():
+    line = Centre()
+    line.trains[0].enter(("main", 0, 630)).say(
+        TrainStatus.RUNNING,
+        routes=["main.start>S0", "S0>S1"],
+        next_signal="S1",
+        waiting_for="section main@600 is occupied",
+    )
+    line.advance(140.0)
+    assert line.confirmed == {("pass_at_danger", "S0")}

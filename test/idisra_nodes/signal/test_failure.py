@@ -80,7 +80,7 @@ def test_a_signal_that_is_cut_off_is_silent_long_before_its_stand_in_speaks():
     line = Watched()
     line.cut_off()
     assert line.advance_until(lambda: not line.workers(), 31.0)
-    assert line.advance_until(lambda: line.workers(), BRIDGED_S) > 150.0
+    assert line.advance_until(line.workers, BRIDGED_S) > 150.0
     assert line.workers() == ["stand-in"]
 
 
@@ -108,7 +108,8 @@ def test_two_parties_never_work_one_track(seed):
     for duration_s in (BRIDGED_S, *(random.choice([5, 20, 50, 200]) for _ in range(20))):
         for _ in range(int(duration_s)):
             line.advance(1.0)
-            assert len(workers := line.workers()) <= 1
+            workers = line.workers()
+            assert len(workers) <= 1
             seen.update(workers)
         address = random.choice(list(nodes))
         node = f"{address}/{nodes[address]}"
