@@ -1,6 +1,8 @@
 """The kinds of node, and where each one's logic lives."""
 
+from collections.abc import Mapping
 from importlib import import_module
+from typing import Any
 
 from idisra_core.agent import Agent
 
@@ -21,6 +23,13 @@ KINDS = {
     "ctc": "ctc_bridge.agent:CtcAgent",
     "markers": "idisra_bringup.markers.agent:MarkersAgent",
 }
+
+_WRITTEN_FILES = ("journal", "spad_blacklist_file")
+
+
+def in_memory(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Without the files that a node writes, which a replay or a campaign must leave alone."""
+    return {name: value for name, value in parameters.items() if name not in _WRITTEN_FILES}
 
 
 def agent_type(kind: str) -> type[Agent]:

@@ -14,7 +14,7 @@ from idisra.msg import Duty, RecordedMessage, RecordedRun, RecordedStep
 from idisra_bringup.bags._replay_port import ReplayPort
 from idisra_bringup.bags.reader import Bag
 from idisra_bringup.bags.recorder import RUN, STEPS
-from idisra_bringup.catalog import KINDS, agent_type
+from idisra_bringup.catalog import KINDS, agent_type, in_memory
 from idisra_core.agent import Agent, Port
 from idisra_core.errors import InputError
 from idisra_core.output import iso_time
@@ -127,7 +127,7 @@ def _maker(
     made_by = agent_type(kind)
     try:
         given = yaml.safe_load(bytes(start.data)) | changed.get(kind, {})
-        parameters = made_by.parameter_type(**given)
+        parameters = made_by.parameter_type(**in_memory(given))
     except ValidationError as error:
         first = error.errors()[0]
         name = ".".join(map(str, (kind, *first["loc"])))

@@ -9,6 +9,7 @@ from functools import cache
 from multiprocessing import get_context
 from typing import NamedTuple
 
+from idisra_bringup.catalog import in_memory
 from idisra_bringup.setup import RunOptions, Setup, load_setup
 from idisra_bringup.virtual.run import VirtualRun
 from idisra_sim.summary import Summary
@@ -98,7 +99,9 @@ def _traffic(summaries: Sequence[Summary]) -> str:
 
 @cache
 def _setup(options: RunOptions) -> Setup:
-    return load_setup(options)
+    setup = load_setup(options)
+    roster = tuple(replace(spec, parameters=in_memory(spec.parameters)) for spec in setup.roster)
+    return replace(setup, roster=roster)
 
 
 def _run(trial: Trial) -> Summary:
