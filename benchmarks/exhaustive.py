@@ -17,12 +17,11 @@ from exhaustive.search import Bounds
 
 SMALL = ("junction", "diamond", "head-to-head")
 TABLE = [
-    *((railway, Bounds()) for railway in SMALL),
-    *((railway, Bounds(losses=1, delays=1)) for railway in SMALL),
+    *((railway, Bounds(losses=1)) for railway in SMALL),
     *((railway, Bounds(renewals=1, delays=1)) for railway in SMALL),
     *((railway, Bounds(losses=2, delays=0)) for railway in SMALL),
     ("passing-loop", Bounds(losses=1, delays=0)),
-    ("junction", Bounds(losses=1)),
+    ("passing-loop", Bounds(delays=1)),
 ]
 
 
