@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from functools import cache
 from math import inf, nextafter
+from types import SimpleNamespace
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -48,8 +49,9 @@ class AgentNode(Node):
 
     def create_publisher(self, *arguments: Any, **options: Any) -> Any:
         # All that rclpy itself asks for is /parameter_events.
-        is_wanted = self._is_made or not self._lean
-        return super().create_publisher(*arguments, **options) if is_wanted else None
+        if self._lean and not self._is_made:
+            return SimpleNamespace(publish=lambda _: None)
+        return super().create_publisher(*arguments, **options)
 
     def create_subscription(self, *arguments: Any, **options: Any) -> Any:
         # All that rclpy itself asks for is /clock, which the host reads once for every node.

@@ -67,7 +67,7 @@ class Topic:
     def unsubscribe(self, handler: Handler, key: str | None) -> None:
         self._handlers[key] = tuple(it for it in self._handlers[key] if it is not handler)
 
-    def _writer(self, node: Node, key: str | None) -> Publisher[Any]:
+    def _writer(self, node: Node, key: str | None) -> "Publisher[Any]":
         if key not in self._publishers:
             self._publishers[key] = node.create_publisher(
                 self.channel.message_type,
