@@ -65,6 +65,7 @@ class TrainAgent(Agent):
         link.receive(msg.Order, self._on_order)
         link.receive(msg.Guidance, port.publisher(GUIDANCE, unit))
         port.every(_CYCLE_S, self._cycle)
+        self._cab.off_line()
 
     @property
     def _run(self) -> Run | None:
@@ -157,7 +158,9 @@ class TrainAgent(Agent):
         self._radio.transmit(periodic=periodic)
 
     def _tell_cab(self, *, renew: bool) -> None:
-        if self._on_line and (run := self._run) and run.covered():
+        # A train that has passed its last route must still get an emergency call.
+        is_called = self._cab.speed_cap_mps == 0
+        if self._on_line and (run := self._run) and (run.covered() or is_called):
             self._cab.update(run, renew=renew)
 
     def _work(self, vehicle: msg.VehicleState, now_s: float) -> None:
