@@ -65,7 +65,6 @@ class TrainAgent(Agent):
         link.receive(msg.Order, self._on_order)
         link.receive(msg.Guidance, port.publisher(GUIDANCE, unit))
         port.every(_CYCLE_S, self._cycle)
-        self._cab.off_line()
 
     @property
     def _run(self) -> Run | None:
@@ -199,6 +198,7 @@ class TrainAgent(Agent):
             self.port.report("duty_refused", duty.number, str(error))
             return
         self._calls, self._reversals, self._state = list(duty.stops), 0, TrainStatus.WAITING
+        self._cab.off_line()  # Or fusion would search the whole line for a train not yet on it.
         front_m = self._parameters.entry_gap_m + duty.length_m
         self._start_run(duty, front_m, self._parameters.entry_bound_m, [])
 
