@@ -5,6 +5,7 @@ import os
 import pickle
 import shutil
 import signal
+import socket
 import sys
 import tempfile
 import threading
@@ -23,6 +24,7 @@ from idisra_bringup.ros.faults import obey_the_simulator
 from idisra_bringup.ros.host import RosHost
 from idisra_bringup.ros.panel import hosting_panel
 from idisra_bringup.ros.simulation import simulate
+from idisra_core.errors import InputError
 
 STOP_WITHIN_S = 10.0
 PANEL = "panel"
@@ -39,6 +41,8 @@ def prepared(plan: Plan) -> Iterator[Path]:
     Its folder, with any new keys, is this user's alone. If the parent is killed, they remove it.
     """
     with ExitStack() as stack:
+        if plan.has_simulator:
+            _claim_the_domain(stack.enter_context(socket.socket(socket.AF_UNIX)))
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="idisra-")))
         if plan.deployment.makes_its_keys:
             plan = replace(plan, setup=with_new_keys(plan.setup, folder / "keys"))
@@ -49,6 +53,16 @@ def prepared(plan: Plan) -> Iterator[Path]:
         path = folder / "plan"
         path.write_bytes(pickle.dumps((os.getpid(), plan)))
         yield path
+
+
+def _claim_the_domain(claim: socket.socket) -> None:
+    """Two simulators would end each other's runs. An abstract socket's name goes with its owner."""
+    domain = os.environ.get("ROS_DOMAIN_ID") or "0"
+    try:
+        claim.bind(f"\0idisra-clock-{domain}")
+    except OSError as error:
+        cause = "another run's clock is on it; set ROS_DOMAIN_ID to a free one"
+        raise InputError(f"ROS domain {domain}", "", cause) from error
 
 
 def command_line(plan_file: Path, name: str) -> list[str]:

@@ -1,25 +1,21 @@
 """`idisra run`: a plan's processes under a supervisor, with the live table."""
 
 import os
-import time
 from contextlib import ExitStack, closing
 
 from rich.console import Console
 
 from idisra_bringup.plan import Plan
-from idisra_bringup.ros.clock import CLOCK_TOPIC, follow_time
+from idisra_bringup.ros.clock import follow_time
 from idisra_bringup.ros.host import RosHost
 from idisra_bringup.ros.monitor import Monitor
-from idisra_bringup.ros.node import AgentNode
 from idisra_bringup.ros.panel import hosting_panel
 from idisra_bringup.ros.process import NO_LOG_FILES, prepared
 from idisra_bringup.ros.supervisor import Outcome, Supervisor
 from idisra_bringup.speech import Speaker
 from idisra_core.agent import AgentSpec, Port
-from idisra_core.errors import InputError
 
 _POLL_S = 0.25
-_LOOK_FOR_OTHERS_S = 0.5
 
 
 def run_plan(plan: Plan, duration_s: float | None, speak: str | None) -> tuple[Outcome, bool]:
@@ -28,8 +24,6 @@ def run_plan(plan: Plan, duration_s: float | None, speak: str | None) -> tuple[O
     title = f"{plan.setup.site.line.name} (nodes: {len(nodes)}, processes: {len(plan.processes)})"
     with RosHost(simulated=plan.is_simulated, arguments=NO_LOG_FILES) as host, ExitStack() as stack:
         node = host.make_node(AgentSpec(f"monitor_{os.getpid()}", "/"), lean=True)
-        if plan.has_simulator:
-            _refuse_a_second_clock(node)
         host.stop_on_signals()
         monitor = Monitor(title, Console())
         speaker = stack.enter_context(closing(Speaker(speak, monitor.tell))) if speak else None
@@ -58,10 +52,3 @@ def run_plan(plan: Plan, duration_s: float | None, speak: str | None) -> tuple[O
             finally:
                 outcome = supervisor.close()
     return outcome, host.was_signalled
-
-
-def _refuse_a_second_clock(node: AgentNode) -> None:
-    time.sleep(_LOOK_FOR_OTHERS_S)
-    if node.count_publishers(CLOCK_TOPIC):
-        cause = "another run's clock is on it; set ROS_DOMAIN_ID to a free one"
-        raise InputError(f"ROS domain {node.context.get_domain_id()}", "", cause)
