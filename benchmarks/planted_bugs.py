@@ -71,7 +71,10 @@ def wrapping(owner: Any, name: str, wrong: Callable[..., Any]) -> AbstractContex
 
 
 def release_on_time_out(settle: Any, ledger: Ledger, now_s: float) -> Any:
-    ledger.holds = {key: it for key, it in ledger.holds.items() if now_s - it.heard_s < 8.0}
+    freed = vars(ledger).setdefault("freed", set())
+    for hold in [each for each in ledger.holds.values() if now_s - each.heard_s > 20.0]:
+        freed.update(use.section for use in ledger.holds.pop(hold.key).sections())
+    ledger._field.occupied -= freed
     return settle(ledger, now_s)
 
 
@@ -123,7 +126,7 @@ BUGS = {
     "leader": Bug(
         "a follower forgets the train ahead in moving block",
         [patch.object(following, "limit_behind", lambda *_: 1e6)],
-        Hunt("long", "false_occupancy", seed=0, block=Block.RELATIVE),
+        Hunt("long", "false_occupancy", seed=2, block=Block.RELATIVE),
     ),
     "rear": Bug(
         "the front of a train is used for its safe rear",
@@ -133,7 +136,7 @@ BUGS = {
     "estimate": Bug(
         "the estimate is used for the safe front",
         [wrapping(module, "read_fix", without_bound) for module in (protection, autodriver)],
-        Hunt("loop", "gnss_outage", seed=0, per_train_hour=300.0),
+        Hunt("loop", "gnss_outage", seed=2, per_train_hour=300.0),
     ),
     "fire": Bug(
         "a fire limits the speed and closes nothing",
@@ -146,9 +149,9 @@ BUGS = {
         Hunt("demo", "driver", seed=0),
     ),
     "time_out": Bug(
-        "a lock is released when its train has been silent for 8 s",
+        "a train's track counts as free once it has been silent for 20 s",
         [wrapping(Ledger, "settle", release_on_time_out)],
-        Hunt("junction", "partition", seed=3),
+        Hunt("plain", "partition", seed=3),
     ),
 }
 
@@ -167,8 +170,8 @@ def first_violation(hunt: Hunt, seed: int, until_s: float = inf) -> Finding | No
     return violations[0] if violations else None
 
 
-def catch(bug: Bug, seeds: int, skip: int) -> str:
-    for seed in range(bug.hunt.seed + skip, bug.hunt.seed + seeds):
+def catch(bug: Bug, seeds: int) -> str:
+    for seed in range(bug.hunt.seed, bug.hunt.seed + seeds):
         with ExitStack() as planted:
             for each in bug.patches:
                 planted.enter_context(each)
@@ -183,13 +186,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BUGS))
     parser.add_argument("--seeds", type=int, default=20, help="the most to try for each bug")
-    parser.add_argument("--skip", type=int, default=0, help="leave out the first of those")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(BUGS):
         parser.error(f"there is no bug {min(unknown)!r}")
     missed = 0
     for name in arguments.names or BUGS:
-        caught = catch(BUGS[name], arguments.seeds, arguments.skip)
+        caught = catch(BUGS[name], arguments.seeds)
         missed += not caught
         print(f"{name}: {BUGS[name].what}\n  {caught or 'NOT CAUGHT'}", flush=True)
     return int(missed > 0)

@@ -225,3 +225,15 @@ def test_only_a_train_in_the_section_hides_a_broken_rail(stood_m, rules):
     railway.advance(150.0)
     train.run_to(2500.0, 20.0)
     assert (railway.broken_rules, len(railway.findings.unavoidable)) == (rules, 1 - len(rules))
+
+
+def test_waiting_for_a_train_that_has_only_just_left_is_no_deadlock():
+    railway = Railway(lines.plain_line(), plan("1", *THROUGH), plan("2", *THROUGH))
+    first = railway.trains[0].enter(("main", 0, 100))
+    first.run_to(3300.0, 9.0)
+    first.speed_mps = 0.0
+    first.say(TrainStatus.ARRIVED)
+    railway.advance(290.0)
+    assert (railway.simulator.trains_arrived, railway.broken_rules) == (1, [])
+    railway.advance(50.0)
+    assert railway.broken_rules == ["deadlock"]

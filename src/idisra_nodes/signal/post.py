@@ -98,8 +98,8 @@ class Post:
 
     def inherit(self, damaged: Iterable[str]) -> None:
         """Close again what was closed when the signal was last heard from."""
-        known = self.restrictions.damaged()
-        if new := [each for each in damaged if each in self._owned and each not in known]:
+        known = self.restrictions.impassable
+        if new := [each for each in damaged if each in self._owned and not known(each)]:
             for section in new:
                 self.restrictions.impose(section, "damage", _DAMAGED_SOMEWHERE)
             self._settle()

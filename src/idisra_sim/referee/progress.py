@@ -34,7 +34,7 @@ class Progress:
             (span, each.station) for each in world.line.platforms.values() for span in each.spans
         )
         self._marks: dict[str, _Mark] = {}
-        self._excused_s = world.time_s
+        self._excused_s = self._arrival_s = world.time_s
         self._any_has_moved = False
         self.deadlocks = 0
 
@@ -44,6 +44,8 @@ class Progress:
         trains = [body for body in world.bodies if not body.parted_from]
         fronts_m: dict[str, float | None] = {plan.number: None for plan in waiting}
         fronts_m.update({train.name: train.front_m for train in trains})
+        if self._marks.keys() - fronts_m.keys():
+            self._arrival_s = world.time_s
         self._marks = {name: self._mark(name, front_m) for name, front_m in fronts_m.items()}
         if world.faults_outstanding or not fronts_m or any(map(self._is_held, trains)):
             self._excused_s = world.time_s
@@ -51,7 +53,8 @@ class Progress:
             name: world.time_s - max(mark.time_s, self._excused_s)
             for name, mark in self._marks.items()
         }
-        all_stand = all(each_s >= ALL_STAND_S for each_s in stood_s.values())
+        # A train that has just left was moving, and may be what the others have waited for.
+        all_stand = min([world.time_s - self._arrival_s, *stood_s.values()]) >= ALL_STAND_S
         stuck = [name for name, each_s in stood_s.items() if all_stand or each_s >= ONE_STANDS_S]
         if stuck and not self.deadlocks:
             self.deadlocks = 1
