@@ -21,7 +21,6 @@ from idisra_sim.physics import Motion, Performance
 from idisra_sim.world import World
 
 COMMAND_SILENCE_S = 3.0
-_SHORTEST_CHORD_M = 0.1
 
 
 class Vehicle:
@@ -175,10 +174,7 @@ class Vehicle:
         else:
             lat, lon = antenna = track.lat_lon(offset_m)
             east, north = east_north_m(track.lat_lon(offset_m - leg.direction), antenna)
-            # The last metre is cut short where the track begins, and at a corner.
-            if (chord_m := hypot(east, north)) < _SHORTEST_CHORD_M:
-                east, north = east_north_m(antenna, track.lat_lon(offset_m + leg.direction))
-                chord_m = hypot(east, north) or 1.0
+            chord_m = hypot(east, north) or 1.0  # Less than the last metre at a corner.
             east, north = east / chord_m, north / chord_m
             east_m, north_m = metres_per_degree(lat)
             lon = (lon + error.east_m / east_m + 180.0) % 360.0 - 180.0

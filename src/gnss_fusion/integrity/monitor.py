@@ -13,6 +13,7 @@ from gnss_fusion.integrity.rulers import Separation
 
 LONGEST_GAP_S = 3.5
 _JOLT_MPS2 = 0.3
+_HARDEST_MPS2 = 10.0
 _DOPPLER_SIGMA_MPS = 0.07
 _DOPPLER_DRIFT_MPS = 0.02
 _GATE_SIGMAS = 3.0
@@ -47,6 +48,10 @@ class Monitor:
 
     def update(self, seen: Separation) -> Finding:
         parameters, step_s = self._parameters, seen.time_s - self._time_s
+        # No wagons brake so hard: a fix has been matched to track that leads the other way.
+        leap_mps = abs(seen.growth_mps - self.growth_mps)
+        if 0 < step_s < LONGEST_GAP_S and leap_mps > _HARDEST_MPS2 * max(step_s, 1.0):
+            return Finding.SUSPECT
         self._time_s = seen.time_s
         excess_m, before_mps = seen.distance_m - self._spacing_m, self.growth_mps
         if 0 < step_s <= LONGEST_GAP_S:

@@ -150,3 +150,12 @@ def test_a_stand_in_that_stands_down_finds_no_broken_rail(after_s):
     line.advance(30.0)
     assert line.reported("bridge_ended")
     assert not line.reported("rail_broken")
+
+
+def test_a_stand_in_whose_clock_is_set_back_stands_down_in_time():
+    line = Watched()
+    line.cut_off()
+    line.advance(BRIDGED_S)
+    line.host.skew(f"{line.partner}/signal", -3600.0)
+    line.advance(31.0)
+    assert len(line.reported("bridge_ended")) == 1
