@@ -35,6 +35,7 @@ build-unlocked: .venv/idisra-messages
 
 config: build
 	python tools/write_config.py
+	python tools/write_reference.py
 
 wheel: build
 	uv build --wheel --python "$(VENV)"
