@@ -27,8 +27,13 @@ _FORMATS = {
 _LENGTH = struct.Struct("<I")
 
 
+def canonical_bytes(message: Any) -> bytes:
+    message_type: Any = type(message)
+    return _encoder(message_type)(message)
+
+
 @cache
-def encoder(message_type: Any) -> Callable[[Any], bytes]:
+def _encoder(message_type: Any) -> Callable[[Any], bytes]:
     fields = [field for field in _fields(message_type(), "") if field[0] != "link.mac"]
     numbers = [(path, _FORMATS[kind]) for path, kind in fields if kind in _FORMATS]
     get_numbers = _getter([path for path, _ in numbers])
@@ -78,4 +83,4 @@ def _items(items: Any, kind: str) -> bytes:
         return _text(items)
     if kind in _FORMATS:
         return struct.pack(f"<{len(items)}{_FORMATS[kind]}", *items)
-    return b"".join(encoder(type(item))(item) for item in items)
+    return b"".join(map(canonical_bytes, items))

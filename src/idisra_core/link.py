@@ -8,13 +8,12 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from copy import copy
-from functools import cache
 from hashlib import blake2b
 from hmac import compare_digest
 from typing import TYPE_CHECKING, Any, Protocol
 
 from idisra.msg import LinkHeader
-from idisra_core._canonical import encoder
+from idisra_core._canonical import canonical_bytes
 from idisra_core.agent import Channel, MessageT, Port
 from idisra_core.channels import area_of
 
@@ -26,6 +25,7 @@ MAX_AGE_S = 5.0
 
 _STAND_IN = ":stand_in"
 _TRY_BOTH_AFTER_S = 3.0
+_CHANNELS: dict[type, Channel[Any]] = {}
 
 
 class Keyring(Protocol):
@@ -40,10 +40,11 @@ def stand_in_of(signal: str) -> str:
     return signal + _STAND_IN
 
 
-@cache
 def link_channel(message_type: type[MessageT]) -> Channel[MessageT]:
-    role = re.sub(r"(?<!^)(?=[A-Z])", "_", message_type.__name__).lower()
-    return Channel(f"link/{role}", message_type, key="link.receiver")
+    if message_type not in _CHANNELS:
+        role = re.sub(r"(?<!^)(?=[A-Z])", "_", message_type.__name__).lower()
+        _CHANNELS[message_type] = Channel(f"link/{role}", message_type, key="link.receiver")
+    return _CHANNELS[message_type]
 
 
 class Link:
@@ -140,7 +141,7 @@ class Link:
                 return None
             keyed = self._hashers[peer] = blake2b(self._digest, key=key, digest_size=16)
         hasher = keyed.copy()
-        hasher.update(encoder(type(message))(message))
+        hasher.update(canonical_bytes(message))
         return hasher.hexdigest()
 
 
