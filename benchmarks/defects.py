@@ -20,9 +20,9 @@ from gnss_fusion.fusion.measurement import from_fix
 from gnss_fusion.fusion.parameters import FusionParameters
 from gnss_fusion.fusion.recording import Epoch, Lap
 from gnss_fusion.receiver.logs import read_fixes
-from gnss_fusion.track.frame import displaced
 from gnss_fusion.track.path import piece_of
 from idisra_core.line.files import load_line
+from idisra_core.line.frame import displaced
 from idisra_core.line.model import UP
 from rides import Ride, recorded, whole, winding_line
 

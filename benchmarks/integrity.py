@@ -22,7 +22,7 @@ from gnss_fusion.integrity.pairing import from_satellites
 from gnss_fusion.integrity.parameters import IntegrityParameters
 from gnss_fusion.integrity.rulers import on_map
 from gnss_fusion.track import path
-from gnss_fusion.track.frame import east_north_m
+from idisra_core.line.frame import east_north_m
 from idisra_core.line.model import Span
 from parting import TRACK_M, Journey, winding_line
 

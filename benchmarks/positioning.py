@@ -29,12 +29,12 @@ from gnss_fusion.fusion.measurement import Status
 from gnss_fusion.fusion.parameters import FusionParameters
 from gnss_fusion.fusion.recording import follow
 from gnss_fusion.fusion.survey import Survey
-from gnss_fusion.track.frame import east_north_m
 from gnss_fusion.track.path import Path as TrackPath
 from gnss_fusion.track.path import whole_span
 from idisra.msg import RunPath, TrackSpan
 from idisra_core import channels
 from idisra_core.line.files import load_line
+from idisra_core.line.frame import east_north_m
 from idisra_core.line.model import DOWN, UP, End
 from idisra_sim.gnss_errors import Grade
 from rides import (

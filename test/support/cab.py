@@ -10,7 +10,6 @@ from math import atan2, degrees, hypot, inf, nan
 from random import Random
 
 from bench import Bench, site_of
-from gnss_fusion.track.frame import displaced
 from idisra.msg import (
     DriverCommand,
     Duty,
@@ -25,6 +24,7 @@ from idisra.msg import (
     WheelSpeed,
 )
 from idisra_core import channels
+from idisra_core.line.frame import displaced
 from idisra_sim.gnss_errors import ReceiverErrors, Sky, WheelErrors
 from idisra_sim.physics import Motion, Performance
 from lines import plain_line

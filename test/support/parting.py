@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gnss_fusion.receiver.fix import Fix
-from gnss_fusion.track.frame import displaced
+from idisra_core.line.frame import displaced
 from idisra_sim.gnss_errors import Grade, ReceiverErrors, Sky
 from lines import Sketch
 

@@ -9,9 +9,9 @@ from gnss_fusion.fusion.odometer import Odometer
 from gnss_fusion.fusion.parameters import FusionParameters
 from gnss_fusion.fusion.recording import Epoch, Recording
 from gnss_fusion.fusion.run import RunTracker
-from gnss_fusion.track.frame import displaced, east_north_m
 from gnss_fusion.track.path import Path
 from idisra.msg import GnssFix, WheelSpeed
+from idisra_core.line.frame import displaced, east_north_m
 from idisra_core.line.model import DOWN, UP, End, Line, Span, SpeedLimit, Track
 from idisra_core.output import iso_time
 from idisra_core.stamps import to_stamp

@@ -5,7 +5,7 @@ from itertools import product
 from math import hypot
 
 from gnss_fusion.defects.placing import Spot
-from gnss_fusion.track.frame import east_north_m, line_frame
+from idisra_core.line.frame import east_north_m, line_frame
 from idisra_core.line.model import DOWN, UP, End, Line
 
 _SHARE_OF_BOUNDS = 0.6

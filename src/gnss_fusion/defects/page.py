@@ -10,7 +10,7 @@ from string import Template
 
 from gnss_fusion.defects.placing import Placement, Spot
 from gnss_fusion.defects.table import Placed
-from gnss_fusion.track.frame import LocalFrame, line_frame
+from idisra_core.line.frame import LocalFrame, line_frame
 from idisra_core.line.model import Line
 from idisra_core.output import atomic_text
 

@@ -14,8 +14,8 @@ from gnss_fusion.fusion.odometer import Reading
 from gnss_fusion.fusion.parameters import FusionParameters
 from gnss_fusion.fusion.smoother import Smoother
 from gnss_fusion.fusion.stream import Sighting
-from gnss_fusion.track.frame import displaced
 from gnss_fusion.track.path import ahead
+from idisra_core.line.frame import displaced
 
 _ANYWHERE_M = 3000.0
 _FILL_S = 1.5

@@ -10,8 +10,8 @@ from gnss_fusion.fusion.odometer import HARDEST_MPS2, Reading
 from gnss_fusion.fusion.parameters import FusionParameters
 from gnss_fusion.fusion.plane import PlaneTracker
 from gnss_fusion.fusion.stream import Sighting, Stream
-from gnss_fusion.track.frame import east_north_m
 from gnss_fusion.track.path import Piece, ahead
+from idisra_core.line.frame import east_north_m
 from idisra_core.line.model import Line
 
 

@@ -7,8 +7,8 @@ from nav_msgs.msg import Odometry
 
 from gnss_fusion.fusion.measurement import Estimate
 from gnss_fusion.fusion.parameters import FusionParameters
-from gnss_fusion.track.frame import MAP_FRAME, LocalFrame, displaced, line_frame
 from idisra_core.agent import Channel, Port
+from idisra_core.line.frame import MAP_FRAME, LocalFrame, displaced, line_frame
 from idisra_core.line.model import Line
 
 ODOMETRY = Channel("odometry", Odometry)

@@ -13,7 +13,7 @@ from gnss_fusion.fusion.kalman import (
 from gnss_fusion.fusion.measurement import Estimate, Measurement, Status
 from gnss_fusion.fusion.smoother import Smoother
 from gnss_fusion.fusion.stream import Sighting
-from gnss_fusion.track.frame import displaced, east_north_m
+from idisra_core.line.frame import displaced, east_north_m
 
 _RESTART_AFTER_S = 2.0
 _DRIFT_SIGMA_MPS = 0.5

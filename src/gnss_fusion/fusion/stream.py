@@ -8,7 +8,7 @@ from math import hypot, inf
 from typing import NamedTuple
 
 from gnss_fusion.fusion.measurement import FIX_GAP_S, Measurement
-from gnss_fusion.track.frame import east_north_m
+from idisra_core.line.frame import east_north_m
 
 _RECOVERY_SHARE = 0.3
 _LONGEST_RECOVERY_S = 10.0

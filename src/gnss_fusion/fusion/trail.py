@@ -4,8 +4,8 @@ from collections.abc import Container, Iterable, Iterator
 from math import hypot, isnan
 from typing import NamedTuple
 
-from gnss_fusion.track.frame import east_north_m
 from gnss_fusion.track.routing import Way, shortest_way
+from idisra_core.line.frame import east_north_m
 from idisra_core.line.model import DOWN, UP, Line, Place
 
 _ACCELERATION_MPS2 = 1.3

@@ -15,7 +15,7 @@ from gnss_fusion.integrity.pairing import Pairing, from_satellites
 from gnss_fusion.integrity.parameters import IntegrityParameters
 from gnss_fusion.integrity.rulers import Trail
 from gnss_fusion.receiver.fix import Fix
-from gnss_fusion.track.frame import east_north_m
+from idisra_core.line.frame import east_north_m
 
 _Pair = tuple[Measurement, Measurement]
 _LOOK_AHEAD_PAIRS = 3000

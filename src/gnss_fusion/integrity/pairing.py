@@ -4,7 +4,7 @@ from collections import deque
 
 from gnss_fusion.fusion.measurement import Measurement, from_fix
 from gnss_fusion.receiver.fix import Fix, FixKind
-from gnss_fusion.track.frame import wrapped
+from idisra_core.line.frame import wrapped
 
 _SAME_EPOCH_S = 0.002
 _LONGEST_STEP_S = 2.5

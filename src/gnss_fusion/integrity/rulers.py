@@ -7,8 +7,8 @@ from math import copysign, cos, dist, hypot, isnan, nan, radians, sin
 from typing import NamedTuple
 
 from gnss_fusion.fusion.measurement import Measurement
-from gnss_fusion.track.frame import east_north_m
 from gnss_fusion.track.path import Path
+from idisra_core.line.frame import east_north_m
 
 _MAP_ERROR_M = 1.5
 """A map that lies this far aside mismeasures a curve by as much for each radian that it turns."""

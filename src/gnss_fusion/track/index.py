@@ -7,8 +7,8 @@ from math import hypot
 import numpy as np
 import shapely
 
-from gnss_fusion.track.frame import metres_per_degree, wrapped
 from gnss_fusion.track.path import piece_of
+from idisra_core.line.frame import metres_per_degree, wrapped
 from idisra_core.line.model import UP, Line, Place, Track
 
 _BEYOND_END_M = 0.5

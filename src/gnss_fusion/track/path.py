@@ -6,7 +6,7 @@ from itertools import accumulate
 from math import hypot, inf, isfinite
 from typing import NamedTuple
 
-from gnss_fusion.track.frame import metres_per_degree, wrapped
+from idisra_core.line.frame import metres_per_degree, wrapped
 from idisra_core.line.model import UP, End, Line, Span, Track
 
 

@@ -11,8 +11,8 @@ from typing import Any
 from geometry_msgs.msg import Point
 from visualization_msgs.msg import Marker, MarkerArray
 
-from gnss_fusion.track.frame import MAP_FRAME
 from idisra_bringup.markers.pen import Layer, Patch, Pen, Shape
+from idisra_core.line.frame import MAP_FRAME
 
 HISTORY = 60
 _SPACE_WIDTH = 0.55

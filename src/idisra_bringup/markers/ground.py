@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from math import atan2, cos, hypot, sin
 from typing import NamedTuple
 
-from gnss_fusion.track.frame import line_frame
+from idisra_core.line.frame import line_frame
 from idisra_core.line.model import Line, Span
 
 Xy = tuple[float, float]

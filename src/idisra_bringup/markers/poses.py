@@ -6,9 +6,9 @@ from typing import Any
 
 from geometry_msgs.msg import PoseStamped, TransformStamped
 
-from gnss_fusion.track.frame import MAP_FRAME
 from idisra_bringup.markers.ground import Spot
 from idisra_core.agent import Channel, Port
+from idisra_core.line.frame import MAP_FRAME
 
 POSE = Channel("pose", PoseStamped)
 """In a unit's namespace."""

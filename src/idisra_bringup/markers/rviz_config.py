@@ -4,7 +4,6 @@ from typing import Any
 
 import yaml
 
-from gnss_fusion.track.frame import MAP_FRAME
 from idisra_bringup.markers.agent import CLOSE_UP, OVERVIEW, STATE, TRACK
 from idisra_bringup.markers.ground import Ground, Xy
 from idisra_bringup.markers.pen import (
@@ -17,6 +16,7 @@ from idisra_bringup.markers.poses import body_frame
 from idisra_bringup.markers.scenery import station_spot
 from idisra_core.agent import Channel
 from idisra_core.channels import CENTRE
+from idisra_core.line.frame import MAP_FRAME
 from idisra_core.line.model import Line
 
 _PLUGINS = "rviz_default_plugins"

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Mapping
 from functools import lru_cache
 
+from idisra_core.line.frame import east_north_m
 from idisra_core.line.model import Line, Sensor
 
 REPORT_S = 30.0
 SILENCE_S = 2 * REPORT_S + 10.0
 _LEAST_RELAYS = 2
-_METRES_PER_DEGREE = 111_200.0
 
 
 def signal_of(sensor: str) -> str:
@@ -38,9 +38,7 @@ def next_hops(line: Line, address: str, radio_range_m: float) -> list[str]:
     points[home] = line.tracks[signal.track].lat_lon(signal.offset_m)
 
     def apart_m(one: str, other: str) -> float:
-        (lat, lon), (other_lat, other_lon) = points[one], points[other]
-        east = ((other_lon - lon + 180) % 360 - 180) * math.cos(math.radians(lat))
-        return math.hypot(east, other_lat - lat) * _METRES_PER_DEGREE
+        return math.hypot(*east_north_m(points[one], points[other]))
 
     own = (apart_m(address, home), address)
     nearer = [name for name in points if name == home or (apart_m(name, home), name) < own]

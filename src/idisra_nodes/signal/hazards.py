@@ -7,6 +7,7 @@ from itertools import pairwise
 from idisra.msg import Alarm, Restriction, SensorReport, TrackSpan
 from idisra_core.agent import Port
 from idisra_core.layout.model import Layout
+from idisra_core.line.frame import east_north_m
 from idisra_core.line.model import Line, Place, Sensor, Span, Track
 from idisra_core.site import Site
 from idisra_nodes.sensor.chain import SILENCE_S, chains
@@ -19,7 +20,6 @@ _REACH_M = {"fire": 150.0, "blast": 150.0, "fog": 1000.0, "snow": 1000.0}
 _SEAT_M = 5.0
 """A train that is already within a closure's reach is still kept from the seat of it."""
 _SILENT = "the sensor is silent"
-_METRES_PER_DEGREE = 111_200.0
 
 
 class Hazards:
@@ -133,13 +133,7 @@ def _within(
     track: Track, centre: tuple[float, float], reach_m: float
 ) -> tuple[float, float] | None:
     """The first and last offset of a track that lie in a circle."""
-    east_m = _METRES_PER_DEGREE * math.cos(math.radians(centre[0]))
-    points = [
-        complex(
-            ((lon - centre[1] + 180) % 360 - 180) * east_m, (lat - centre[0]) * _METRES_PER_DEGREE
-        )
-        for lat, lon in track.points
-    ]
+    points = [complex(*east_north_m(centre, point)) for point in track.points]
     inside_m = []
     for (start, end), (from_m, to_m) in zip(
         pairwise(points), pairwise(track.offsets_m), strict=True

@@ -15,12 +15,12 @@ from gnss_fusion.raw.earth import Place
 from gnss_fusion.raw.gps_time import gps_to_unix
 from gnss_fusion.raw.messages import broadcast_to_message, epoch_to_message
 from gnss_fusion.receiver import topics
-from gnss_fusion.track.frame import east_north_m, line_frame
 from gnss_fusion.track.path import Path, whole_span
 from idisra.msg import GnssFix, RunPath, SignalStatus, TrackPosition, TrackSpan, WheelSpeed
 from idisra_core import channels
 from idisra_core.agent import Level
 from idisra_core.layout.derive import derive_layout
+from idisra_core.line.frame import east_north_m, line_frame
 from idisra_core.stamps import from_stamp, to_stamp
 from rides import Ride, fix_message, wheel_message
 

@@ -11,8 +11,8 @@ from gnss_fusion.fusion.measurement import Status
 from gnss_fusion.fusion.parameters import FusionParameters
 from gnss_fusion.fusion.recording import Lap, follow
 from gnss_fusion.fusion.survey import Survey
-from gnss_fusion.track.frame import displaced
 from gnss_fusion.track.path import Path, whole_span
+from idisra_core.line.frame import displaced
 from idisra_core.line.model import DOWN, UP
 from idisra_sim.gnss_errors import Grade
 from rides import Ride, miss_m, recorded, whole, winding_line

@@ -4,10 +4,10 @@ import pytest
 from pyproj import Geod, Proj
 
 import lines
-from gnss_fusion.track.frame import LocalFrame, displaced, east_north_m, line_frame
 from gnss_fusion.track.index import apart_m, index_of
 from gnss_fusion.track.path import Path, ahead, whole_span
 from gnss_fusion.track.routing import shortest_way
+from idisra_core.line.frame import LocalFrame, displaced, east_north_m, line_frame
 from idisra_core.line.model import DOWN, UP, Place, Span
 from rides import winding_line
 

@@ -11,12 +11,12 @@ from rclpy.serialization import serialize_message
 
 import lines
 from bench import START_S
-from gnss_fusion.track.frame import east_north_m
 from idisra_bringup.bags.topic import topic_of
 from idisra_bringup.bags.writer import atomic_bag
 from idisra_bringup.cli import main
 from idisra_core.channels import GNSS_FIX, WHEEL_SPEED
 from idisra_core.line import files
+from idisra_core.line.frame import east_north_m
 from receiver_output import epoch, gga
 from rides import Ride, fix_message, is_navigable, wheel_message, whole, write_log
 

@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bench import Bench
-from gnss_fusion.track.frame import line_frame
 from idisra import msg
 from idisra_bringup.markers.agent import CLOSE_UP, OVERVIEW, STATE, TRACK, MarkersAgent
 from idisra_bringup.markers.feed import HISTORY
@@ -17,6 +16,7 @@ from idisra_core import channels
 from idisra_core.agent import Channel
 from idisra_core.layout.derive import derive_layout
 from idisra_core.line.files import load_line, shipped_line
+from idisra_core.line.frame import line_frame
 from idisra_core.site import Site
 from viewer import area, markers, picture, triangles, words
 
