@@ -89,6 +89,7 @@ def test_a_connection_is_kept_until_the_passengers_have_changed(tmp_path):
     held_until_s = from_stamp(held[-1].stamp) - run.shown[0].stamp.sec + 2
     assert 17 <= held_until_s - run.time_of("train_docked", "B") <= 21
     assert run.left_s("A") > held_until_s
+    assert run.time_of("train_departed", "A") >= held_until_s
 
 
 def test_a_plan_that_cannot_be_kept_only_delays(tmp_path):

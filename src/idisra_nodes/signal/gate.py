@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from idisra.msg import Claim, Grant
+from idisra_nodes.rules import HELD
 from idisra_nodes.signal.holds import Answer
 
 
@@ -34,4 +35,4 @@ class Gate:
                 if permit.route == claim.route:
                     return None
                 return Answer(Grant.BLOCKED, f"route {permit.route} is asked for", closed=True)
-        return Answer(Grant.BLOCKED, "the signal is held") if now_s < self.held_until_s else None
+        return Answer(Grant.BLOCKED, HELD) if now_s < self.held_until_s else None

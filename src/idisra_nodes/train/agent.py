@@ -237,7 +237,7 @@ class TrainAgent(Agent):
         elif now_s >= run.departure_s and run.where.integrity != msg.TrainIntegrity.LOST:
             if halt.last:
                 self._state = TrainStatus.REVERSING if run.reverses else TrainStatus.ARRIVED
-            elif halt.call:
+            elif halt.call and not run.is_held():
                 run.depart()
                 self._state = TrainStatus.RUNNING
                 self.port.report("train_departed", number, halt.call.station)

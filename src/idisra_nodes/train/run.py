@@ -8,6 +8,7 @@ from idisra.msg import Claim, Duty, Stop, TrainIntegrity
 from idisra_core.layout.model import Route
 from idisra_core.layout.planner import STANDING_MARGIN_M
 from idisra_core.site import Block, Site
+from idisra_nodes.rules import HELD
 from idisra_nodes.train.authority import extent
 from idisra_nodes.train.bookings import Bookings
 from idisra_nodes.train.calls import ROOM_M, Halt, next_halt
@@ -22,6 +23,7 @@ _COMFORT = 0.6  # The share of the service brake that a train in no hurry uses.
 _DEPARTURE_NOTICE_S = 15.0
 _STUCK_S = 20.0
 _NEAR_ENOUGH_S = 10.0
+_STARTER_WITHIN_M = 1000.0
 _PLACING_S = 5.0
 
 
@@ -92,6 +94,15 @@ class Run:
             bool(granted := self.bookings.granted()) and granted[-1].end_m > self.halt.stop_m
         )
         return where.docked or (reachable and where.stood_for_s(now_s) > _NEAR_ENOUGH_S)
+
+    def is_held(self) -> bool:
+        """The signal just ahead is held on purpose, so the platform is the place to wait."""
+        return any(
+            claim.answer
+            and claim.answer.reason == HELD
+            and claim.start_m - self.where.front_m < _STARTER_WITHIN_M
+            for claim in self.bookings.wanted
+        )
 
     def depart(self) -> None:
         calls = self.navigator.calls
@@ -176,7 +187,8 @@ class Run:
 
     def _resting_rear_m(self, now_s: float) -> float:
         where, bookings = self.where, self.bookings
-        stuck = where.stood_for_s(now_s) > _STUCK_S and self.departure_s is None
+        dwelling = self.departure_s is not None and now_s < self.departure_s + _STUCK_S
+        stuck = where.stood_for_s(now_s) > _STUCK_S and not dwelling
         if where.integrity == TrainIntegrity.LOST or (stuck and where.reach_s > -math.inf):
             return where.rear.safe_m
         if self.navigator.ahead:
