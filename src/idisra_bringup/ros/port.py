@@ -39,6 +39,8 @@ class RosPort:
         self.address: str = node.get_namespace()
         self.node: str = node.get_fully_qualified_name()
         self.alive = True
+        # Made now, since what is published before discovery is lost.
+        self._report = self.publisher(EVENTS, "")
         self.skew_s = 0.0
 
     @cached_property
@@ -141,7 +143,3 @@ class RosPort:
         # Apart from the link, only a status crosses the network, and it is keyed by its sender.
         is_status = channel.key == "element" and not channel.name.startswith("field/")
         return [] if is_status and network.is_cut(message.element, self.address) else [0.0]
-
-    @cached_property
-    def _report(self) -> Callable[[Event], None]:
-        return self.publisher(EVENTS, "")

@@ -26,7 +26,8 @@ class Tenure:
         self._parameters = parameters
         self._seat = seat
         self._partner = partners(site.line, site.layout).get(port.address)
-        self._answered_s = self._probed_s = -math.inf
+        self._probed_s = -math.inf
+        self._answers = 0
         self._starting = not site.is_empty_at(port.now())
         self.post = seat.take(line_is_empty=not self._starting)
         if not self._partner:
@@ -42,12 +43,12 @@ class Tenure:
         self._probed_s = probe_s
         self.post.rails.expect(probe_s)
         if self._partner:
-            self._try(self._partner, probe_s, 0)
+            self._try(self._partner, probe_s, self._answers, 0)
 
     def on_answer(self, answer: Heartbeat) -> None:
         if answer.link.sender != self._partner:
             return
-        self._answered_s = answer.probe_s
+        self._answers += 1
         self._renew(answer.probe_s)
         self.post.rails.on_fibre(answer.probe_s)
         if answer.starting:
@@ -56,9 +57,9 @@ class Tenure:
             self.post.inherit(answer.damaged)
         self.post.alarms.end(answer.link.sender, NOT_ANSWERING)
 
-    def _try(self, partner: str, probe_s: float, tries: int) -> None:
-        if tries and self._answered_s == probe_s:
-            return
+    def _try(self, partner: str, probe_s: float, answers: int, tries: int) -> None:
+        if self._answers > answers:
+            return  # An answer to a later probe is as good a sign of life.
         link, post = self._seat.link, self.post
         if tries:
             link.send(
@@ -73,7 +74,7 @@ class Tenure:
             partner, Heartbeat(probe_s=probe_s, starting=self._starting, damaged=damaged)
         )
         pause_s = self._parameters.probe_timeout_s / _TRIES
-        self._port.after(pause_s, partial(self._try, partner, probe_s, tries + 1))
+        self._port.after(pause_s, partial(self._try, partner, probe_s, answers, tries + 1))
 
     def on_lease(self, lease: Lease) -> None:
         address = self._port.address

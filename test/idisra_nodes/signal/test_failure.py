@@ -159,3 +159,14 @@ def test_a_stand_in_whose_clock_is_set_back_stands_down_in_time():
     line.host.skew(f"{line.partner}/signal", -3600.0)
     line.advance(31.0)
     assert len(line.reported("bridge_ended")) == 1
+
+
+def test_verdicts_end_when_a_link_returns_though_rounds_of_probes_overlap():
+    line = Watched(probe_period_s=1.0, probe_timeout_s=1.6)
+    line.cut_off()
+    line.advance(5.0)
+    line.deaf = set()
+    line.advance(3.0)
+    verdicts = len(line.reported("node_failed"))
+    line.advance(20.0)
+    assert len(line.reported("node_failed")) == verdicts > 0
