@@ -47,12 +47,17 @@ class Rails:
             for section, delay_s in self._delays_s.get(probe.element, {}).items()
             if not self._signals.is_occupied(section)
         }
+        late_s = {}
         for damage in self._world.damage:
             for section in () if damage.sensor else self._signals.sections_at(damage.place):
-                if int(damage.place.offset_m) % 2:
-                    delays_s.pop(section, None)
-                elif section in delays_s:
-                    delays_s[section] += CRACK_DELAY_S
+                delay_s = delays_s.pop(section, None)
+                if delay_s is not None and not int(damage.place.offset_m) % 2:
+                    late_s[section] = delay_s + CRACK_DELAY_S
+        # A late pulse must not hold back the report of the sound ones.
+        self._echo(probe, delays_s)
+        self._echo(probe, late_s)
+
+    def _echo(self, probe: RailProbe, delays_s: dict[str, float]) -> None:
         if delays_s:
             last_s = max(delays_s.values())
             echo = RailEcho(

@@ -80,3 +80,17 @@ def test_a_power_failure_is_an_alarm_while_it_lasts():
     assert "the mains have failed" in health().message
     line.advance(20.0)
     assert (len(line.reported("power_failed")), health().message) == (1, "working")
+
+
+def test_two_cracks_in_one_section_close_no_other_section_of_its_owner():
+    cracks = [
+        FaultPlan("broken_rail", START_S + BREAKS_S, 500.0, "main1", {"offset_m": offset_m})
+        for offset_m in (400.0, 500.0)
+    ]
+    made = Railway(lines.single_track(), plan("1", "line0.start", "line1.end"), faults=cracks)
+    layout = made.site.layout
+    assert len(layout.sections_of[layout.sections["main1@110"].owner]) > 1
+    for signal in made.site.line.signals.values():
+        made.add("signal", signal.address)
+    made.advance(BREAKS_S + FOUND_WITHIN_S)
+    assert [each.subject for each in made.reported("rail_broken")] == ["main1@110"]
