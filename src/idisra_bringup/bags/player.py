@@ -26,7 +26,8 @@ from idisra_core.stamps import to_stamp
 PREFIX = "/replay"
 _CLOCK = "/clock"
 _CLOCK_PERIOD_S = 0.02
-_DISCOVERY_S = 1.5
+_DISCOVERY_S = 4.0
+"""Longer than the 3 s between a DDS participant's announcements, in case the first are missed."""
 _LONGEST_DISCOVERY_S = 15.0
 _MAX_DEPTH = 4096
 _PICTURES = ("visualization_msgs/",)
