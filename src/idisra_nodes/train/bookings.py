@@ -63,6 +63,9 @@ class Bookings:
 
     def review(self, now_s: float) -> None:
         """Commit to a leg that is all booked. Hold no part of one that is blocked."""
+        routes = tuple(claim.route for claim in self.wanted)
+        if routes != self._navigator.ahead[: len(routes)]:
+            self.forgo()  # The way has changed since it was asked for, and would not join up.
         if any(claim.blocked(now_s) for claim in self.wanted):
             for claim in self.wanted:
                 claim.set_level(Claim.ENQUIRE)
