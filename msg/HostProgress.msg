@@ -4,5 +4,5 @@
 string process
 # The simulated time up to which it has done its work.
 float64 time_s
-# How many processes it has fully discovered, counting itself.
-uint32 discovered
+# The processes whose every topic has been seen to reach it. It is left out once the clock runs.
+string[] discovered

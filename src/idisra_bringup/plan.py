@@ -78,6 +78,8 @@ class Plan:
     setup: Setup
     deployment: Deployment
     processes: tuple[Process, ...]
+    onlookers: tuple[str, ...] = ()
+    """The nodes of the parent, for which the clock waits to start."""
 
     @property
     def is_simulated(self) -> bool:

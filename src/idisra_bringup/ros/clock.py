@@ -3,8 +3,9 @@
 import time
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from math import inf
 
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
 
 from idisra.msg import HostProgress
@@ -21,6 +22,7 @@ _PROGRESS = "/sim/progress"
 _ROLL_CALL = "/sim/_roll_call"
 # A tick or a report that is lost is soon repeated.
 _LATEST = QoSProfile(depth=64, reliability=ReliabilityPolicy.BEST_EFFORT)
+_KEPT = QoSProfile(depth=1024, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # Each divides the simulator's own step. A tick wakes every process, so a fast run takes long ones.
 _STEPS_S = (LEAD_S, 0.1, 0.05)
 _REPORT_AFTER_S = 0.09
@@ -31,34 +33,36 @@ _CATCH_UP_WALL_S = 1.0
 
 
 class _RollCall:
-    """Counts the processes whose endpoints this one knows.
+    """The processes whose every topic reaches this one.
 
     Discovery tells of a process's endpoints in the order in which they were made. So make this
-    last: when its two have matched a peer's, all the earlier ones have too.
+    last: when a peer's name comes through it, all the earlier endpoints have matched too.
     """
 
-    def __init__(self, host: RosHost) -> None:
+    def __init__(self, host: RosHost, name: str) -> None:
+        self.heard: tuple[str, ...] = (name,)
         node = host.nodes[0]
-        self._writer = node.create_publisher(HostProgress, _ROLL_CALL, 1)
-        self._reader = node.create_subscription(HostProgress, _ROLL_CALL, lambda _: None, 1)
+        node.create_subscription(HostProgress, _ROLL_CALL, self._hear, _KEPT)
+        node.create_publisher(HostProgress, _ROLL_CALL, _KEPT).publish(HostProgress(process=name))
 
-    def count(self) -> int:
-        readers: int = self._writer.get_subscription_count()
-        return min(readers, self._reader.get_publisher_count())
+    def _hear(self, answer: HostProgress) -> None:
+        self.heard += (answer.process,)
 
 
 class Follower:
     """Moves a host's time on /clock, and starts its agents on the first tick.
 
-    With a `name`, it reports its progress, and the clock waits for it.
+    With a `name`, it reports its progress, and the clock waits for it. For an `onlooker` the clock
+    waits only to start, so that it misses nothing and holds up nothing.
     """
 
-    def __init__(self, host: RosHost, name: str | None) -> None:
+    def __init__(self, host: RosHost, name: str | None, *, onlooker: bool = False) -> None:
         self._host = host
+        self._is_onlooker = onlooker
         self._name = name
         self._has_started = False
         self._roll_call: _RollCall | None = None
-        self._done_s = self._reported_s = 0.0
+        self._first_s = self._done_s = self._reported_s = 0.0
         node = host.nodes[0]
         node.create_subscription(Clock, CLOCK_TOPIC, self._tick, _LATEST)
         if name:
@@ -79,25 +83,27 @@ class Follower:
             self._report()
 
     def _start(self, time_s: float) -> None:
-        self._has_started, self._done_s = True, time_s
+        self._has_started, self._first_s, self._done_s = True, time_s, time_s
         if self._name:
             # From a thread, so that a process that is only busy is not taken for dead.
             self._host.every_wall_aside(_SIGN_OF_LIFE_WALL_S, self._report)
         self._host.start()
         if self._name:
-            self._roll_call = _RollCall(self._host)
+            self._roll_call = _RollCall(self._host, self._name)
 
     def _report(self) -> None:
-        discovered = self._roll_call.count() if self._roll_call else 0
-        self._progress.publish(
-            HostProgress(process=self._name or "", time_s=self._done_s, discovered=discovered)
-        )
+        report = HostProgress(process=self._name or "", time_s=self._done_s)
+        if self._roll_call and self._done_s == self._first_s:
+            report.discovered = list(self._roll_call.heard)
+        if self._is_onlooker:
+            report.time_s = inf
+        self._progress.publish(report)
 
 
-def follow_time(host: RosHost, name: str | None) -> None:
+def follow_time(host: RosHost, name: str | None, *, onlooker: bool = False) -> None:
     """Start a host's agents: at once in real time, or else as a `Follower` of /clock."""
     if host.loop.simulated:
-        Follower(host, name)
+        Follower(host, name, onlooker=onlooker)
     else:
         host.start()
 
@@ -105,7 +111,7 @@ def follow_time(host: RosHost, name: str | None) -> None:
 @dataclass
 class _Peer:
     time_s: float
-    discovered: int
+    discovered: Collection[str]
     silent_wall_s: float = 0.0
 
 
@@ -128,6 +134,7 @@ class Pacer:
         self._start_s = start_s
         self._rate = rate
         self._expected = expected
+        self._everyone = {CLOCK_TOPIC, *expected}
         self._is_finished = is_finished
         longest_s = (rate or 1.0) * _REPEAT_WALL_S
         self._step_s = next((it for it in _STEPS_S if it <= longest_s), longest_s)
@@ -141,7 +148,7 @@ class Pacer:
         host.every_wall(max(0.002, self._step_s / (rate or 1.0) / 2), self._pace)
         host.loop.advance(start_s)
         host.start()
-        self._roll_call = _RollCall(host)
+        self._roll_call = _RollCall(host, CLOCK_TOPIC)
 
     def _hear(self, report: HostProgress) -> None:
         if report.time_s >= self._start_s - LEAD_S:  # Not NaN, and not of some other clock.
@@ -181,8 +188,8 @@ class Pacer:
                 del self._peers[name]
 
     def _all_are_there(self) -> bool:
-        counts = [self._peers[it].discovered if it in self._peers else 0 for it in self._expected]
-        return min([self._roll_call.count(), *counts]) > len(self._expected)
+        rolls = [self._peers[it].discovered if it in self._peers else () for it in self._expected]
+        return all(map(self._everyone.issubset, [self._roll_call.heard, *rolls]))
 
     def _publish(self, time_s: float, wall_s: float) -> None:
         self._published_wall_s = wall_s

@@ -1,7 +1,6 @@
 """Carries out, for one process's nodes, the faults that the simulator asks of its hosts."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, cast
 
 from idisra.msg import ComputerFault
 from idisra_bringup.ros.host import RosHost
@@ -10,13 +9,10 @@ from idisra_bringup.virtual.computer_faults import ComputerFaults
 from idisra_core.agent import AgentSpec
 from idisra_sim.faults.computers import COMPUTER_FAULT
 
-if TYPE_CHECKING:
-    from idisra_bringup.virtual.host import VirtualHost
-
 
 def obey_the_simulator(host: RosHost, nodes: Sequence[AgentSpec]) -> None:
     """Only for a simulated railway: whoever can publish a fault can stop these nodes."""
-    faults = ComputerFaults(cast("VirtualHost", host), nodes)
+    faults = ComputerFaults(host, nodes)
     in_force: set[int] = set()
 
     def obey(fault: ComputerFault) -> None:

@@ -2,6 +2,7 @@
 
 import os
 from contextlib import ExitStack, closing
+from dataclasses import replace
 
 from rich.console import Console
 
@@ -24,6 +25,8 @@ def run_plan(plan: Plan, duration_s: float | None, speak: str | None) -> tuple[O
     title = f"{plan.setup.site.line.name} (nodes: {len(nodes)}, processes: {len(plan.processes)})"
     with RosHost(simulated=plan.is_simulated, arguments=NO_LOG_FILES) as host, ExitStack() as stack:
         node = host.make_node(AgentSpec(f"monitor_{os.getpid()}", "/"), lean=True)
+        name = node.get_fully_qualified_name()
+        plan = replace(plan, onlookers=(name,))
         host.stop_on_signals()
         monitor = Monitor(title, Console())
         speaker = stack.enter_context(closing(Speaker(speak, monitor.tell))) if speak else None
@@ -43,7 +46,7 @@ def run_plan(plan: Plan, duration_s: float | None, speak: str | None) -> tuple[O
             monitor.refresh()
 
         host.add(node, watch, vital=True)
-        follow_time(host, None)
+        follow_time(host, name, onlooker=True)
         host.every_wall(_POLL_S, poll)
         with monitor:
             try:

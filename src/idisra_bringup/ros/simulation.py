@@ -34,7 +34,7 @@ def simulate(host: RosHost, plan: Plan) -> bool:
             host,
             plan.setup.start_s,
             None if plan.deployment.devices else plan.rate,
-            followers,
+            [*followers, *plan.onlookers],
             lambda: not made or made[0].finished,
         )
         host.spin()

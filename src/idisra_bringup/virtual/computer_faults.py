@@ -1,17 +1,29 @@
 """Carries out the faults that the simulator asks of its host."""
 
 from collections.abc import Callable, Sequence
+from typing import Protocol
 
 from idisra.msg import ComputerFault
-from idisra_bringup.virtual.host import VirtualHost
-from idisra_bringup.virtual.network import Disturbance, is_within
+from idisra_bringup.virtual.network import Disturbance, Network, is_within
 from idisra_core.agent import AgentSpec
+
+
+class Host(Protocol):
+    """What the two hosts have in common."""
+
+    network: Network
+
+    def crash(self, node: str) -> None: ...
+
+    def restart(self, node: str) -> None: ...
+
+    def skew(self, node: str, ahead_s: float) -> None: ...
 
 
 class ComputerFaults:
     """Faults may overlap: a node is down until its last crash is mended, and skews add up."""
 
-    def __init__(self, host: VirtualHost, roster: Sequence[AgentSpec]) -> None:
+    def __init__(self, host: Host, roster: Sequence[AgentSpec]) -> None:
         self._host = host
         self._roster = roster
         self._in_force: dict[int, ComputerFault] = {}

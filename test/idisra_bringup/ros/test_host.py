@@ -203,6 +203,24 @@ def test_the_clock_waits_for_a_late_or_busy_follower_but_not_for_a_dead_one(make
     spin_until(lambda: leader.loop.now() > ports[0].now() + 5.0, leader)
 
 
+def test_the_clock_starts_only_with_its_own_onlooker_and_is_not_held_by_it(make_host):
+    leader, stranger, onlooker = (make_host(simulated=True) for _ in range(3))
+    add_ports(leader, "/sim")
+    ports = add_ports(stranger, "/stranger")
+    add_ports(onlooker, "/t")
+    Pacer(leader, START_S, 100.0, ["/t"], lambda: False)
+    Follower(stranger, "/stranger")
+    spin_until(lambda: ports, leader, stranger)
+    for host in (stranger, leader) * 5:
+        host.spin(0.05)
+    assert leader.loop.now() == START_S
+    stranger.stop()
+
+    Follower(onlooker, "/t", onlooker=True)
+    spin_until(lambda: leader.loop.now() > START_S, leader, onlooker)
+    spin_until(lambda: leader.loop.now() > onlooker.loop.now() + 5.0, leader)
+
+
 def test_nodes_do_not_carry_on_under_the_clock_of_a_new_run(make_host):
     leader, follower = make_host(simulated=True), make_host(simulated=True)
     clock = leader.make_node(AgentSpec("clock", "/"), lean=True).create_publisher(
