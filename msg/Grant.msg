@@ -19,6 +19,10 @@ float64 asked_s
 string reason
 # The route is out of use, so the train should look for another.
 bool closed
+# The signal is held at stop on purpose, by the centre or an operator.
+bool held
+# The exit signal has failed. This route and the next are one block, with no berth between them.
+bool exit_bridged
 
 # With LOCKED: how far along the route the train may go.
 float64 limit_m

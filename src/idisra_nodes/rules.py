@@ -8,9 +8,6 @@ AUTHORITY_LIFE_S = 20.0
 
 ON_SIGHT_MPS = 20 / 3.6
 
-HELD = "the signal is held"
-"""The reason for a refusal that the centre or an operator has asked for."""
-
 LEASE_S = 30.0
 """A signal may work its track for this long after a probe that its partner or station answered."""
 

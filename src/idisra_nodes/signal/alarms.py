@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from idisra.msg import Alarm, AlarmNotice
 from idisra_core.agent import Port
-from idisra_nodes.signal.broker import Send
+from idisra_nodes.signal.holds import Send
 
 
 class Alarms:

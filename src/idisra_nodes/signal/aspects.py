@@ -10,8 +10,8 @@ from idisra_core.line.model import End, Place, Signal
 from idisra_core.site import Block, Site
 from idisra_core.stamps import from_stamp
 from idisra_nodes.rules import AUTHORITY_LIFE_S
-from idisra_nodes.signal.broker import Broker, Send, Served
-from idisra_nodes.signal.holds import ClaimKey
+from idisra_nodes.signal.broker import Broker, Served
+from idisra_nodes.signal.holds import ClaimKey, Send
 
 _REACTION_S = 2.0
 _REPEAT_S = 9.0

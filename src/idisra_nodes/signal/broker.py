@@ -4,10 +4,8 @@ It keeps nothing that a train will not repeat, so a restart costs it only a rene
 """
 
 import math
-from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, field
-from typing import Any
 
 from idisra.msg import Authority, Claim, Grant, Reservation
 from idisra_core.agent import Port
@@ -16,11 +14,10 @@ from idisra_core.line.model import End
 from idisra_core.link import MAX_AGE_S
 from idisra_core.site import Site
 from idisra_nodes.rules import AUTHORITY_LIFE_S
+from idisra_nodes.signal.bridges import Bridges
 from idisra_nodes.signal.gate import Gate
-from idisra_nodes.signal.holds import RELEASED, Answer, ClaimKey
+from idisra_nodes.signal.holds import RELEASED, Answer, ClaimKey, Send
 from idisra_nodes.signal.parts import parts_of
-
-Send = Callable[[str, Any], None]
 
 _FORGET_S = 900.0
 _BRAKE_BUILD_UP_S = 15.0
@@ -64,9 +61,10 @@ class Served:
 
 
 class Broker:
-    def __init__(self, port: Port, site: Site, send: Send) -> None:
+    def __init__(self, port: Port, site: Site, bridges: Bridges, send: Send) -> None:
         self._port = port
         self._site = site
+        self._bridges = bridges
         self._send = send
         self.gate = Gate()
         self.served: dict[ClaimKey, Served] = {}
@@ -175,6 +173,8 @@ class Broker:
         if not combined:
             return
         answer, asked_s = combined
+        if self._bridges.at_exit_of(route):
+            answer = answer._replace(exit_bridged=True)
         if answer.state == Grant.LOCKED:
             if claim.needs_overlap and route.overlap and not served.with_overlap:
                 served.with_overlap = True

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 from idisra.msg import Claim, Grant
-from idisra_nodes.rules import HELD
 from idisra_nodes.signal.holds import Answer
 
 
@@ -35,4 +34,6 @@ class Gate:
                 if permit.route == claim.route:
                     return None
                 return Answer(Grant.BLOCKED, f"route {permit.route} is asked for", closed=True)
-        return Answer(Grant.BLOCKED, HELD) if now_s < self.held_until_s else None
+        if now_s < self.held_until_s:
+            return Answer(Grant.BLOCKED, "the signal is held", held=True)
+        return None

@@ -13,7 +13,7 @@ from idisra_core.site import Site
 from idisra_nodes.sensor.chain import SILENCE_S, chains
 from idisra_nodes.sensor.conditions import DAMAGING
 from idisra_nodes.signal.alarms import Alarms
-from idisra_nodes.signal.broker import Send
+from idisra_nodes.signal.holds import Send
 from idisra_nodes.signal.parameters import SignalParameters
 
 _REACH_M = {"fire": 150.0, "blast": 150.0, "fog": 1000.0, "snow": 1000.0}

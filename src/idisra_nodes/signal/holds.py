@@ -1,8 +1,9 @@
 """A train's claim as an owner keeps it, and the answer to it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from idisra.msg import Claim, Grant
 from idisra_core.layout.model import PointUse, Route, SectionUse
@@ -10,6 +11,8 @@ from idisra_nodes.signal.parts import Part
 
 ClaimKey = tuple[str, int]
 """The train's address and the claim's serial."""
+
+Send = Callable[[str, Any], None]
 
 
 class Answer(NamedTuple):
@@ -22,6 +25,8 @@ class Answer(NamedTuple):
     speed_limit_mps: float = math.inf
     overlap: bool = False
     ahead: tuple[ClaimKey, ...] = ()
+    held: bool = False
+    exit_bridged: bool = False
 
     @classmethod
     def of(cls, grant: Grant) -> "Answer":
@@ -44,6 +49,8 @@ class Answer(NamedTuple):
             state=self.state,
             reason=self.reason,
             closed=self.closed,
+            held=self.held,
+            exit_bridged=self.exit_bridged,
             limit_m=self.limit_m,
             speed_limit_mps=self.speed_limit_mps,
             overlap=self.overlap,

@@ -73,7 +73,7 @@ class Ledger:
             lapsed = now_s - hold.heard_s > (_BOOKING_LIFE_S if hold.booked else AUTHORITY_LIFE_S)
             if lapsed and hold.claim.level < Claim.COMMIT and not hold.locked:
                 del self.holds[hold.key]
-            elif (answer := self._decide(hold)) != hold.answer:
+            elif (answer := self._held_back(hold, self._decide(hold))) != hold.answer:
                 hold.answer = answer
                 answered.append(hold)
         self._stray_since_s = {
@@ -118,6 +118,15 @@ class Ledger:
         hold.ahead = tuple(key for key in hold.ahead if key in self.holds)
         speed_mps, overlap = self._speed_limit(hold), self._take_overlap(hold)
         return Answer(Grant.LOCKED, fault, bool(fault), limit_m, speed_mps, overlap, hold.ahead)
+
+    def _held_back(self, hold: Hold, answer: Answer) -> Answer:
+        """A train that could not stop short of a damaged section goes no further into it."""
+        for use in hold.sections() if self._restrictions.by_section else ():
+            inside = use.run_over and use.from_m < hold.sure_front_m < use.to_m
+            if inside and self._restrictions.impassable(use.section):
+                limit_m, reason = min(answer.limit_m, use.from_m), f"{use.section} is damaged"
+                return answer._replace(limit_m=limit_m, closed=True, reason=f"section {reason}")
+        return answer
 
     def _faults(self, hold: Hold) -> Iterator[tuple[float, str]]:
         """What is wrong on the route ahead of the train, each with where to stop short of it."""

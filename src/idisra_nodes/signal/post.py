@@ -14,10 +14,11 @@ from idisra_core.link import Link
 from idisra_core.site import Site
 from idisra_nodes.signal.alarms import Alarms
 from idisra_nodes.signal.aspects import Aspects
+from idisra_nodes.signal.bridges import BRIDGED, Bridges
 from idisra_nodes.signal.broker import Broker
 from idisra_nodes.signal.field import Field
 from idisra_nodes.signal.hazards import Hazards
-from idisra_nodes.signal.holds import RELEASED, Answer, Hold, well_formed
+from idisra_nodes.signal.holds import RELEASED, well_formed
 from idisra_nodes.signal.ledger import Ledger
 from idisra_nodes.signal.orders import Orders
 from idisra_nodes.signal.parameters import SignalParameters
@@ -72,7 +73,8 @@ class Post:
         self.field = Field(port, address, layout, parameters.point_timeout_s)
         self.restrictions = Restrictions()
         self.ledger = Ledger(site, self.field, self.restrictions, ready_s)
-        self.broker = Broker(port, site, send)
+        self._bridges = Bridges(port, site, signal, link.send)
+        self.broker = Broker(port, site, self._bridges, send)
         listeners = (*layout.neighbours[address], channels.area_of(address))
         self.alarms = Alarms(port, listeners, self._link.send_exactly)
         self.rails = Rails(port, address, layout, self.field, parameters, self._on_broken_rail)
@@ -88,7 +90,7 @@ class Post:
             msg.Advice: self._aspects.on_advice,
             msg.Restriction: self._on_restriction,
             msg.SensorReport: self._hazards.on_report,
-            msg.AlarmNotice: self.alarms.on_notice,
+            msg.AlarmNotice: self._on_notice,
             msg.Order: self._on_order,
         }
 
@@ -131,6 +133,8 @@ class Post:
 
     def tick(self) -> None:
         self._hazards.tick()
+        if self._standing_in:
+            self._bridges.announce()
         if self.field.heard_s > -math.inf and self.field.silent:
             self.alarms.begin(msg.Alarm.SIGNALLING, self._address, _SILENT, "detection_silent")
         busy = self.ledger.holds or self.broker.served or self._to_self
@@ -201,6 +205,12 @@ class Post:
                 sender, msg.Restriction(section=restriction.section, cause=restriction.cause)
             )
 
+    def _on_notice(self, notice: msg.AlarmNotice) -> None:
+        if notice.alarm.cause == BRIDGED:
+            self._bridges.hear(notice)
+        else:
+            self.alarms.on_notice(notice)
+
     def _on_broken_rail(self, section: str) -> None:
         if self.restrictions.impose(section, _BROKEN_RAIL, _DAMAGED_SOMEWHERE):
             self.alarms.begin(msg.Alarm.HAZARD, section, _BROKEN_RAIL, "rail_broken")
@@ -220,17 +230,8 @@ class Post:
     def _settle(self) -> None:
         for hold in self.ledger.settle(self._port.now()):
             if hold.answer:
-                grant = self._held_back(hold, hold.answer).grant(hold.key, hold.claim.asked_s)
+                grant = hold.answer.grant(hold.key, hold.claim.asked_s)
                 self._send(hold.route.signal, msg.ReservationReply(grant=grant))
-
-    def _held_back(self, hold: Hold, answer: Answer) -> Answer:
-        """A train that could not stop short of a damaged section goes no further into it."""
-        for use in hold.sections() if self.restrictions.by_section else ():
-            inside = use.run_over and use.from_m < hold.sure_front_m < use.to_m
-            if inside and self.restrictions.impassable(use.section):
-                limit_m, reason = min(answer.limit_m, use.from_m), f"{use.section} is damaged"
-                return answer._replace(limit_m=limit_m, closed=True, reason=f"section {reason}")
-        return answer
 
     def _show(self, aspect: int) -> None:
         field, now_s, limits = self.field, self._port.now(), self.restrictions.limits_mps()

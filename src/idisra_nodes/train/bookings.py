@@ -66,6 +66,9 @@ class Bookings:
         routes = tuple(claim.route for claim in self.wanted)
         if routes != self._navigator.ahead[: len(routes)]:
             self.forgo()  # The way has changed since it was asked for, and would not join up.
+        elif routes and self.wanted[-1].exit_bridged:
+            self._navigator.run_through(routes[-1])
+            self.forgo()
         if any(claim.blocked(now_s) for claim in self.wanted):
             for claim in self.wanted:
                 claim.set_level(Claim.ENQUIRE)
@@ -112,7 +115,7 @@ class Bookings:
             if claim.blocked(now_s):
                 self.withdraw(leg_start, now_s)
                 return
-            if claim.route.berth_m >= self._whereabouts.length_m:
+            if claim.route.berth_m >= self._whereabouts.length_m and not claim.exit_bridged:
                 leg_start = index + 1
 
     def withdraw(self, index: int, now_s: float) -> None:
@@ -170,6 +173,8 @@ class Bookings:
 
     def _want(self, leg: Sequence[Route], now_s: float) -> None:
         self.forgo()
+        if leg and self.committed and leg[0].entry != self.committed[-1].route.exit:
+            return  # Better to stand than to take an authority over track that lies elsewhere.
         self._wanted_s = now_s
         start_m = self.end_m
         previous = self.committed[-1].route.signal if self.committed else ""

@@ -48,6 +48,10 @@ class RouteClaim:
         furthest_m = max(use.to_m for use in self.route.sections)
         return self.start_m + max(furthest_m, self.route.length_m + OVERLAP_M)
 
+    @property
+    def exit_bridged(self) -> bool:
+        return bool(self.answer and self.answer.exit_bridged)
+
     def set_level(self, level: int) -> None:
         if level != self.level:
             self.level, self.level_asked_s, self.answer = level, math.inf, None

@@ -43,6 +43,7 @@ class Navigator:
         assert isinstance(destination, End)
         self._destination = destination
         self._avoided_s: dict[str, float] = {}
+        self._run_through: set[str] = set()
         self._asked_s = -math.inf
         self._awaited_s = -math.inf
         self._answered = False
@@ -51,6 +52,8 @@ class Navigator:
     def leg(self, now_s: float) -> tuple[Route, ...] | None:
         """The routes to book next, or None while a station's word is awaited."""
         leg = first_leg(self.ahead, self._duty.length_m)
+        while leg[-1].id in self._run_through and (rest := self.ahead[len(leg) :]):
+            leg += first_leg(rest, self._duty.length_m)
         if not self._concerns_a_station(leg):
             return leg
         first_time = self._asked_s == -math.inf
@@ -61,6 +64,10 @@ class Navigator:
             self._answered, self._awaited_s = False, now_s if first_time else -math.inf
         waiting = not self._answered and now_s - self._awaited_s < _PATIENCE_S
         return None if waiting or self.held_for else leg
+
+    def run_through(self, route: Route) -> None:
+        """The next leg is not to end with this route, since no train is to wait at its exit."""
+        self._run_through.add(route.id)
 
     def commit(self, count: int) -> None:
         self._start_from(self.ahead[count:])
@@ -102,6 +109,7 @@ class Navigator:
 
     def _start_from(self, ahead: tuple[Route, ...]) -> None:
         self.ahead, self._asked_s, self._answered, self.held_for = ahead, -math.inf, False, ""
+        self._run_through.clear()
 
     def _adopt(self, way: Sequence[Route]) -> bool:
         """Take a way only if it joins up, and leaves the train a right-way path after its leg."""

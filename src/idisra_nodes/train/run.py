@@ -8,7 +8,6 @@ from idisra.msg import Claim, Duty, Stop, TrainIntegrity
 from idisra_core.layout.model import Route
 from idisra_core.layout.planner import STANDING_MARGIN_M
 from idisra_core.site import Block, Site
-from idisra_nodes.rules import HELD
 from idisra_nodes.train.authority import extent
 from idisra_nodes.train.bookings import Bookings
 from idisra_nodes.train.calls import ROOM_M, Halt, next_halt
@@ -99,7 +98,7 @@ class Run:
         """The signal just ahead is held on purpose, so the platform is the place to wait."""
         return any(
             claim.answer
-            and claim.answer.reason == HELD
+            and claim.answer.held
             and claim.start_m - self.where.front_m < _STARTER_WITHIN_M
             for claim in self.bookings.wanted
         )

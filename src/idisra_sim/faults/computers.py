@@ -86,14 +86,14 @@ class Crash(_ComputerFault):
 
     kind = ComputerFault.CRASH
     reaches_trains = False
-    usual_s = (1.0, 120.0)
+    usual_s = (1.0, 420.0)  # Long enough, at times, for a stand-in to take over and work traffic.
 
 
 class Partition(_ComputerFault):
     """A node, an area or a train is cut off from the rest."""
 
     kind = ComputerFault.PARTITION
-    usual_s = (5.0, 120.0)
+    usual_s = (5.0, 300.0)
 
 
 class CentreLoss(Partition):

@@ -9,6 +9,7 @@ from bench import Bench
 from idisra.msg import Claim, Grant, Reservation
 from idisra_core.layout.derive import derive_layout
 from idisra_core.site import Site
+from idisra_nodes.signal.bridges import Bridges
 from idisra_nodes.signal.broker import Broker
 
 KEY = {"train": "/trains/unit_1", "serial": 1}
@@ -20,7 +21,9 @@ class Desk:
         self.bench = Bench(Site(line, derive_layout(line)))
         self.route = self.bench.site.layout.routes[route]
         self.sent = []
-        self.broker = Broker(self.bench.port, self.bench.site, lambda *pair: self.sent.append(pair))
+        port, site = self.bench.port, self.bench.site
+        bridges = Bridges(port, site, None, None)
+        self.broker = Broker(port, site, bridges, lambda *pair: self.sent.append(pair))
 
     def ask(self, level, **fields):
         """The owners that the claim is passed to."""

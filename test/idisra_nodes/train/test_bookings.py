@@ -19,3 +19,14 @@ def test_a_leg_that_is_booked_after_the_way_has_changed_is_given_back():
     bookings.wanted = [stale]
     bookings.review(0.0)
     assert (bookings.committed, released) == ([], [stale])
+
+
+def test_a_leg_that_does_not_join_the_committed_routes_is_never_asked_for():
+    routes = derive_layout(lines.single_track()).routes
+    elsewhere = (routes["main1_up>line1.end"],)
+    navigator = SimpleNamespace(ahead=elsewhere, leg=lambda _: elsewhere)
+    for entered_by, count_wanted in (("s1_west>loop1_up", 0), ("s1_west>main1_up", 1)):
+        bookings = Bookings(navigator, None, count(), None)
+        bookings.committed = [RouteClaim(routes[entered_by], 1, 0.0, "")]
+        bookings.book(0.0)
+        assert len(bookings.wanted) == count_wanted
