@@ -16,6 +16,7 @@ from statistics import median
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test" / "support"))
 
+from gnss_fusion.fusion.measurement import from_fix
 from gnss_fusion.integrity.judge import CONFIRMED, LOST, Judge
 from gnss_fusion.integrity.monitor import Monitor
 from gnss_fusion.integrity.pairing import from_satellites
@@ -35,7 +36,7 @@ def watch(journey, length_m, duration_s):
     ahead = path.Path(winding_line(), [Span("main", 0.0, TRACK_M)])
     paths, monitor, judge = (ahead, copy(ahead)), Monitor(PARAMETERS, length_m), Judge(PARAMETERS)
     for epoch in journey.epochs(duration_s):
-        front, rear = from_satellites(epoch.front), from_satellites(epoch.rear)
+        front, rear = (from_satellites(from_fix(it)) for it in (epoch.front, epoch.rear))
         if seen := on_map(paths, (epoch.front_m, epoch.front_m - length_m), front, rear):
             judge.hear_receivers(monitor.update(seen), seen)
         straight_m = hypot(*east_north_m(front[1:3], rear[1:3]))

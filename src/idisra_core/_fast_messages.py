@@ -1,28 +1,31 @@
-"""Takes the cost of unused field checks out of our own generated message classes.
+"""Takes the cost of unused field checks out of our generated message classes, and of stamps.
 
-rosidl puts each field behind a property, and builds every default even when a value is given. With
-its checks off, which is the default, that does nothing and took a quarter of a simulation's time.
+rosidl puts each field and constant behind a property, and builds every default even when a value is
+given. With its checks off, which is the default, that does nothing and costs a quarter of a run.
 ROS_PYTHON_CHECK_FIELDS=1 leaves the classes as they were generated.
 """
 
 import os
 from array import array
+from collections.abc import Iterable
 from copy import deepcopy
-from types import ModuleType
 from typing import Any
 
 _SCALARS = (bool, int, float, str, bytes)
 
 
-def streamline(messages: ModuleType) -> None:
+def streamline(members: Iterable[object]) -> None:
     if os.environ.get("ROS_PYTHON_CHECK_FIELDS") != "1":
-        for member in vars(messages).values():
+        for member in members:
             if isinstance(member, type) and hasattr(member, "get_fields_and_field_types"):
                 _streamline(member)
 
 
 def _streamline(message_type: Any) -> None:
     """Write a plain __init__, as dataclasses does, and expose the slots as the fields."""
+    for name in [name for name in vars(message_type) if name.isupper()]:
+        if isinstance(vars(type(message_type)).get(name), property):
+            delattr(type(message_type), name)  # The class has each constant as a plain value too.
     blank = message_type()
     scope: dict[str, Any] = {"_array": array}
     arguments, body = [], []

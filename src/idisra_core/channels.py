@@ -4,7 +4,7 @@ from idisra import msg
 from idisra_core._fast_messages import streamline
 from idisra_core.agent import Channel, Delivery
 
-streamline(msg)
+streamline(vars(msg).values())
 
 CENTRE = "/centre"
 TRAINS = "/trains"

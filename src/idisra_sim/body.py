@@ -126,9 +126,8 @@ class Body:
         before_m, found = way_m - self.moved_m, []
         for leg in self.legs:
             if leg.from_m <= way_m and before_m <= leg.to_m and leg.track.id in marks.tracks:
-                low_m, high_m = leg.offset_m(before_m), leg.offset_m(way_m)
-                if leg.direction != UP:
-                    low_m, high_m = high_m, low_m
+                low_m = before_m - leg.from_m if leg.direction == UP else leg.to_m - way_m
+                high_m = way_m - leg.from_m if leg.direction == UP else leg.to_m - before_m
                 for offset_m, _, thing in marks.within(leg.track.id, low_m, high_m):
                     if before_m <= (at_m := leg.way_m(offset_m)) < way_m:
                         found.append((at_m, leg.direction, thing))

@@ -8,10 +8,10 @@ from pydantic import Field
 from gnss_fusion.defects.grouping import Grouper
 from gnss_fusion.defects.methods import Method
 from gnss_fusion.defects.placing import LONGEST_PAUSE_S, Detector, Placer, Rail, Spot
-from gnss_fusion.fusion.measurement import Estimate, from_fix
+from gnss_fusion.fusion.measurement import Estimate
+from gnss_fusion.fusion.messages import from_message
 from gnss_fusion.fusion.parameters import MAP_ERROR_M, FusionParameters, MapError
 from gnss_fusion.fusion.recording import Epoch, Recording
-from gnss_fusion.receiver.messages import fix_from_message
 from idisra.msg import Finding, GnssFix, PlacedFinding, WheelSpeed
 from idisra_core.agent import Agent, Channel, Health, Level, Parameters, Port
 from idisra_core.channels import GNSS_FIX, WHEEL_SPEED
@@ -109,7 +109,7 @@ class DefectsAgent(Agent):
         for _, message in self._samples:
             time_s = from_stamp(message.stamp)
             if isinstance(message, GnssFix):
-                recording.add_epoch(Epoch(time_s, from_fix(fix_from_message(message))))
+                recording.add_epoch(Epoch(time_s, from_message(message)))
             else:
                 recording.add_wheel(time_s, message.speed_mps, message.distance_m)
         return recording

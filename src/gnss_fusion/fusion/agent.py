@@ -12,13 +12,12 @@ from gnss_fusion.fusion.measurement import (
     Estimate,
     Measurement,
     Status,
-    measurement,
 )
+from gnss_fusion.fusion.messages import from_message
 from gnss_fusion.fusion.odometer import Odometer, Reading
 from gnss_fusion.fusion.odometry import OdometryOutput
 from gnss_fusion.fusion.parameters import FusionParameters
 from gnss_fusion.fusion.run import RunTracker
-from gnss_fusion.receiver.fix import FixKind
 from gnss_fusion.track.path import Path
 from idisra.msg import GnssFix, RunPath, TrackPosition, WheelSpeed
 from idisra_core import channels
@@ -31,7 +30,6 @@ if TYPE_CHECKING:
     from gnss_fusion.fusion.lineside import Lineside
     from gnss_fusion.fusion.locator import Locator
 
-_KINDS = {getattr(GnssFix, kind.name): kind for kind in FixKind if hasattr(GnssFix, kind.name)}
 _LATCHED_ARRIVES_S = 5.0
 _STANDING_MPS = 0.3
 _SAME_TIME_S = 1e-4
@@ -112,18 +110,7 @@ class FusionAgent(Agent):
                 self._tracker.path = self._path
 
     def _on_fix(self, message: GnssFix) -> None:
-        time_s = from_stamp(message.stamp)
-        fix = measurement(
-            time_s,
-            message.latitude,
-            message.longitude,
-            _KINDS.get(message.fix, FixKind.NONE),
-            (message.sigma_east_m, message.sigma_north_m),
-            message.hdop,
-            message.speed_mps,
-            message.course_deg,
-        )
-        self._on_epoch(time_s, fix)
+        self._on_epoch(from_stamp(message.stamp), from_message(message))
 
     def _on_epoch(self, time_s: float, fix: Measurement | None) -> None:
         """With a wheel, a fix waits for the sample that follows it."""

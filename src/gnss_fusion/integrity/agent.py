@@ -5,12 +5,12 @@ from functools import partial
 from math import inf, isfinite
 
 from gnss_fusion.fusion.measurement import Measurement
+from gnss_fusion.fusion.messages import from_message
 from gnss_fusion.integrity.judge import CONFIRMED, LOST, UNKNOWN, Judge, Verdict
 from gnss_fusion.integrity.monitor import LONGEST_GAP_S, Finding, Monitor
 from gnss_fusion.integrity.pairing import Pairing, from_satellites
 from gnss_fusion.integrity.parameters import IntegrityParameters
 from gnss_fusion.integrity.rulers import on_map
-from gnss_fusion.receiver.messages import fix_from_message
 from gnss_fusion.track.path import Path
 from idisra.msg import Duty, GnssFix, RunPath, TrackPosition, TrainIntegrity, VehicleState
 from idisra_core import channels
@@ -83,7 +83,7 @@ class IntegrityAgent(Agent):
         self._tell(even_unchanged=True)
 
     def _on_fix(self, is_front: bool, message: GnssFix) -> None:
-        fix = from_satellites(fix_from_message(message))
+        fix = from_satellites(from_message(message))
         if fix and abs(self.port.now() - fix.time_s) <= LONGEST_GAP_S:
             for front, rear in self._pairing.add(fix, is_front=is_front):
                 self._measure(front, rear)

@@ -8,7 +8,7 @@ from math import hypot, inf, nan
 from statistics import median
 from typing import NamedTuple
 
-from gnss_fusion.fusion.measurement import Measurement
+from gnss_fusion.fusion.measurement import Measurement, from_fix
 from gnss_fusion.integrity.judge import LOST, NO_FIXES, UNKNOWN, Judge
 from gnss_fusion.integrity.monitor import LONGEST_GAP_S, Monitor
 from gnss_fusion.integrity.pairing import Pairing, from_satellites
@@ -50,7 +50,7 @@ def check_logs(
         tagged = (((fix, True) for fix in fronts), ((fix, False) for fix in rears))
         for fix, is_front in merge(*tagged, key=lambda each: each[0].time_s):
             last_fix_s = fix.time_s
-            if believed := from_satellites(fix):
+            if believed := from_satellites(from_fix(fix)):
                 yield from pairing.add(believed, is_front=is_front)
 
     starts_s, last = [start_s for start_s, _ in lengths], None

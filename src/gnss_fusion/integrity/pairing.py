@@ -2,8 +2,7 @@
 
 from collections import deque
 
-from gnss_fusion.fusion.measurement import Measurement, from_fix
-from gnss_fusion.receiver.fix import Fix, FixKind
+from gnss_fusion.fusion.measurement import Measurement
 from idisra_core.line.frame import wrapped
 
 _SAME_EPOCH_S = 0.002
@@ -11,9 +10,9 @@ _LONGEST_STEP_S = 2.5
 _KEPT = 128
 
 
-def from_satellites(fix: Fix) -> Measurement | None:
+def from_satellites(fix: Measurement | None) -> Measurement | None:
     """The fix, if it is evidence. Dead reckoning would carry on through a parting."""
-    return None if fix.kind is FixKind.DEAD_RECKONED else from_fix(fix)
+    return None if fix is None or fix.dead_reckoned else fix
 
 
 class Pairing:

@@ -23,6 +23,8 @@ class Draft:
     lon: float = math.nan
     resolution: int = -1
     """Decimals of a minute in `lat` and `lon`. The finest position of the epoch is kept."""
+    position_texts: tuple[str, ...] = ()
+    """The last that NMEA gave. The next sentence mostly repeats them."""
     superseded: tuple[tuple[float, float], ...] = ()
     """Positions that a later sentence with the same time contradicted."""
     height_m: float | None = None

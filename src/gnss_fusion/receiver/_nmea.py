@@ -38,6 +38,7 @@ _SAME_PLACE_DEG = 1.5e-6  # About 0.15 m
 _SIGNS = {"NE": (1, 1), "NW": (1, -1), "SE": (-1, 1), "SW": (-1, -1)}
 
 
+@lru_cache(maxsize=8)  # Each sentence of an epoch repeats it.
 def time_of_day_s(text: str) -> float:
     """From hhmmss.ss. A leap second gives 86400 or more."""
     hours, minutes, seconds = int(text[:2]), int(text[2:4]), float(text[4:])
@@ -122,6 +123,8 @@ def _add_solution(draft: Draft, kind: FixKind, fields: list[str], geoid_text: st
 
 def _add_position(draft: Draft, kind: FixKind, *texts: str) -> FixKind:
     lat, north, lon, east = texts
+    if texts == draft.position_texts:
+        return kind
     if kind is FixKind.NONE or not (lat and lon) or north + east not in _SIGNS:
         return FixKind.NONE
     lat_sign, lon_sign = _SIGNS[north + east]
@@ -129,6 +132,7 @@ def _add_position(draft: Draft, kind: FixKind, *texts: str) -> FixKind:
     before = (draft.lat, draft.lon) if draft.resolution == decimals else None
     if not draft.place(lat_sign * _degrees(lat), lon_sign * _degrees(lon), decimals):
         return FixKind.NONE
+    draft.position_texts = texts
     if before and before != (draft.lat, draft.lon) and len(draft.superseded) < _MAX_SUPERSEDED:
         rounding_deg = max(1.5 * 10.0**-decimals / 60, _SAME_PLACE_DEG)
         if max(abs(before[0] - draft.lat), abs(before[1] - draft.lon)) > rounding_deg:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from builtin_interfaces.msg import Time
@@ -127,4 +126,4 @@ class ReceiverAgent(Agent):
             return Fix.none(now_s, fix.satellites)
         if is_dated(fix.time_s):
             return fix
-        return replace(fix, time_s=fix.time_s + round((now_s - fix.time_s) / DAY_S) * DAY_S)
+        return fix._replace(time_s=fix.time_s + round((now_s - fix.time_s) / DAY_S) * DAY_S)

@@ -1,7 +1,6 @@
 """From a receiver's bytes to its reports: one fix for each epoch, and what else it sends."""
 
 import math
-from dataclasses import replace
 
 from gnss_fusion.raw.observations import Ephemeris, Epoch, Ionosphere
 from gnss_fusion.raw.ubx import RAWX, SFRBX, RawDecoder
@@ -88,7 +87,7 @@ class Decoder:
             self._zda = None
         fix = draft.fix(self.calendar.time_s(draft.time_of_day_s, draft.midnight_s), kind)
         if self._every_position:
-            return [*(replace(fix, lat=lat, lon=lon) for lat, lon in draft.superseded), fix]
+            return [*(fix._replace(lat=lat, lon=lon) for lat, lon in draft.superseded), fix]
         return [fix]
 
     def _add_sentence(self, sentence: str) -> None:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 
 class FixKind(StrEnum):
@@ -18,8 +19,7 @@ class FixKind(StrEnum):
     DEAD_RECKONED = "dead_reckoned"
 
 
-@dataclass(frozen=True, slots=True)
-class Fix:
+class Fix(NamedTuple):
     """One epoch. `lat` and `lon` are WGS 84 degrees, and NaN exactly when `kind` is NONE."""
 
     time_s: float

@@ -4,7 +4,6 @@ import logging
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import UTC, date, datetime, time
 from functools import partial
 from itertools import chain
@@ -110,7 +109,7 @@ def _dated(path: Path, reports: Iterator[Report], day_s: float | None) -> Iterat
         if not isinstance(report, Fix) or is_dated(report.time_s):
             yield report
         elif not math.isnan(report.time_s):
-            yield replace(report, time_s=report.time_s + shift_s)
+            yield report._replace(time_s=report.time_s + shift_s)
 
 
 def _shift_s(held: list[Report]) -> float:

@@ -65,12 +65,14 @@ class VirtualRun:
     def finish(self, on_progress: Callable[["VirtualRun"], None] | None = None) -> Summary:
         thresholds = gc.get_threshold()
         gc.set_threshold(_YOUNG_OBJECTS)
+        gc.freeze()  # The line and the nodes are there to stay, and a large one is slow to walk.
         try:
             while not self.simulator.finished:
                 self.advance(_STRIDE_S)
                 if on_progress:
                     on_progress(self)
         finally:
+            gc.unfreeze()
             gc.set_threshold(*thresholds)
         self.advance(0.0)
         return self.simulator.summary(time.perf_counter() - self._began_s)

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from graphlib import CycleError, TopologicalSorter
 
 from idisra_core.layout._berths import STANDING_MARGIN_M
 from idisra_core.layout.model import Layout, Route
@@ -107,19 +106,32 @@ def _wanted(leaving: _Links, start: _Place, length_m: float) -> set[str]:
 
 
 def _girth(waits_for: Mapping[_Place, set[_Place]]) -> int | None:
-    try:
-        TopologicalSorter(waits_for).prepare()
-    except CycleError as error:
-        fewest = len(error.args[1]) - 1
-    else:
-        return None
-    for start in waits_for:
+    """Once a place's shortest cycle is known it is taken out, with all that then wait for none."""
+    left = {place: others & waits_for.keys() for place, others in waits_for.items()}
+    waiters: dict[_Place, list[_Place]] = defaultdict(list)
+    for place, others in left.items():
+        for other in others:
+            waiters[other].append(place)
+
+    def take_out(places: list[_Place]) -> None:
+        for place in places:
+            if left.pop(place, None) is not None:
+                for waiter in filter(left.__contains__, waiters[place]):
+                    left[waiter].discard(place)
+                    if not left[waiter]:
+                        places.append(waiter)
+
+    take_out([place for place, others in left.items() if not others])
+    fewest = len(waits_for) + 1
+    for start in filter(left.__contains__, waits_for):
         seen, front = {start}, {start}
         for trains in range(1, fewest):
-            front = {other for place in front for other in waits_for.get(place, ())}
+            front = {other for place in front for other in left[place]}
             if start in front:
                 fewest = trains
                 break
-            front -= seen
+            if not (front := front - seen):
+                break
             seen |= front
-    return fewest
+        take_out([start])
+    return fewest if fewest <= len(waits_for) else None

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from heapq import heappop, heappush
 from math import inf
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from idisra_core.layout._berths import STANDING_MARGIN_M
@@ -40,6 +41,25 @@ def running_time_s(route: Route) -> float:
     return sum((limit.to_m - limit.from_m) / limit.speed_mps for limit in route.speed_limits)
 
 
+class _ToGo(NamedTuple):
+    """For each signal and origin that has a way to one destination."""
+
+    costs_s: dict[str | End, float]
+    first_routes: dict[str | End, Route]
+
+    def quickest(
+        self, start: str | End, avoid: Collection[str], barred: set[str | End]
+    ) -> list[Route] | None:
+        """None if it meets a route to avoid. `barred` gathers the places from which it does."""
+        routes, place = [], start
+        while place not in barred and (route := self.first_routes[place]).id not in avoid:
+            routes.append(route)
+            if isinstance(place := route.exit, End):
+                return routes
+        barred.update(route.entry for route in routes)
+        return None
+
+
 class _Tables:
     """What follows from the layout alone. It is filled on demand, and holds no node's state."""
 
@@ -47,7 +67,7 @@ class _Tables:
         self.leaving: dict[str | End, list[tuple[Route, float]]] = defaultdict(list)
         self._arriving: dict[str | End, list[tuple[Route, float]]] = defaultdict(list)
         self.costs_s: dict[Route, float] = {}
-        self._to_go: dict[tuple[End, bool], dict[str | End, float]] = {}
+        self._to_go: dict[tuple[End, bool], _ToGo] = {}
         for route in layout.routes.values():
             siding_m = sum(s.length_m for s in route.spans if line.tracks[s.track].siding)
             cost_s = running_time_s(route) + _SIDING_S_PER_M * siding_m
@@ -57,10 +77,9 @@ class _Tables:
             self.leaving[route.entry].append((route, cost_s))
             self._arriving[route.exit].append((route, cost_s))
 
-    def to_go_s(self, destination: End, wrong_way: bool) -> dict[str | End, float]:
-        """The least cost from each signal and origin that has a way to the destination."""
+    def to_go(self, destination: End, wrong_way: bool) -> _ToGo:
         if (destination, wrong_way) not in self._to_go:
-            costs: dict[str | End, float] = {}
+            costs, first_routes = to_go = _ToGo({}, {})
             waiting: list[tuple[float, str, str | End]] = [(0.0, "", destination)]
             while waiting:
                 cost_s, by, place = heappop(waiting)
@@ -69,9 +88,9 @@ class _Tables:
                 for route, more_s in self._arriving.get(place, ()):
                     total_s = cost_s + more_s
                     if total_s < costs.get(route.entry, inf) and (wrong_way or not route.wrong_way):
-                        costs[route.entry] = total_s
+                        costs[route.entry], first_routes[route.entry] = total_s, route
                         heappush(waiting, (total_s, route.id, route.entry))
-            self._to_go[destination, wrong_way] = costs
+            self._to_go[destination, wrong_way] = to_go
         return self._to_go[destination, wrong_way]
 
 
@@ -99,10 +118,12 @@ class Planner:
     ) -> tuple[Route, ...] | None:
         """The quickest routes from a signal or an origin, past a platform of each station called
         at, in order. Sidings, wrong ways and platforms that are too short are a last resort."""
-        to_go_s = self._tables.to_go_s(destination, wrong_way)
+        to_go = self._tables.to_go(destination, wrong_way)
+        to_go_s = to_go.costs_s
         if start not in to_go_s:
             return None
         best: dict[tuple[str | End, int], float] = {}
+        barred: set[str | End] = set()
         # A* over (signal, calls made). Each entry of `taken` is a route and the entry before it.
         taken: list[tuple[Route, int]] = []
         waiting: list[tuple[float, int, float, str | End, int]] = [(0.0, -1, 0.0, start, 0)]
@@ -112,6 +133,8 @@ class Planner:
                 return _unwound(taken, last)
             if last >= 0 and cost_s > best[place, made]:
                 continue
+            if made == len(calls) and (rest := to_go.quickest(place, avoid, barred)):
+                return (*_unwound(taken, last), *rest)
             for route, more_s in self._tables.leaving[place]:
                 arrives = route.exit == destination
                 if (route.wrong_way and not wrong_way) or route.id in avoid:
@@ -133,7 +156,7 @@ class Planner:
     ) -> bool:
         """Whether there is a path with no wrong way, so that the train may wait at `start`."""
         if not calls:
-            return start in self._tables.to_go_s(destination, False)
+            return start in self._tables.to_go(destination, False).costs_s
         return self.path(start, destination, length_m=length_m, calls=calls) is not None
 
     def cost_s(
@@ -141,11 +164,11 @@ class Planner:
     ) -> float:
         """What `path` minimises: the running time, with its penalties. Infinity misses a call."""
         penalties_s = {0: 0.0}
-        for route in routes:
+        for route in (route for route in routes if route.platforms) if calls else ():
             for made, before_s in list(penalties_s.items()):
                 for now_made, more_s in self._calling(route, calls, made, length_m):
                     penalties_s[now_made] = min(before_s + more_s, penalties_s.get(now_made, inf))
-        return sum(self._tables.costs_s[r] for r in routes) + penalties_s.get(len(calls), inf)
+        return sum(map(self._tables.costs_s.__getitem__, routes), penalties_s.get(len(calls), inf))
 
     def calls_left(self, routes: Sequence[Route], calls: Sequence[str]) -> Sequence[str]:
         """The calls that are still to make after these routes."""

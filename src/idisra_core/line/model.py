@@ -93,7 +93,7 @@ class Track:
     def lat_lon(self, offset_m: float) -> tuple[float, float]:
         """The point at an offset. Beyond an end, the last piece is carried straight on."""
         offsets = self.offsets_m
-        index = min(max(bisect_right(offsets, offset_m), 1), len(offsets) - 1)
+        index = bisect_right(offsets, offset_m, 1, len(offsets) - 1)
         (lat0, lon0), (lat1, lon1) = self.points[index - 1], self.points[index]
         share = (offset_m - offsets[index - 1]) / (offsets[index] - offsets[index - 1])
         east = (lon1 - lon0 + 180.0) % 360.0 - 180.0
@@ -218,6 +218,10 @@ class Line:
     def moves(self, end: End) -> tuple[Move, ...]:
         """Where a train that reaches `end` can go on to."""
         return self._moves.get(end, ())
+
+    @cached_property
+    def station_addresses(self) -> frozenset[str]:
+        return frozenset(station.address for station in self.stations.values())
 
     @cached_property
     def _moves(self) -> dict[End, tuple[Move, ...]]:

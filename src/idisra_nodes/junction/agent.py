@@ -33,7 +33,7 @@ class JunctionAgent(Agent):
     def __init__(self, port: Port, site: Site, parameters: JunctionParameters) -> None:
         super().__init__(port, site, parameters)
         self._closure_hops = parameters.closure_hops
-        self._all_stations = {station.address for station in site.line.stations.values()}
+        self._all_stations = site.line.station_addresses
         self._stations = sorted(a for a in self._all_stations if junction_of(a) == port.address)
         self._routes_to = _routes_to_neighbours(site, port.address)
         self._news: dict[str, _News] = {}

@@ -4,6 +4,7 @@ It keeps nothing that a train will not repeat, so a restart costs it only a rene
 """
 
 import math
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, field
 
@@ -29,6 +30,9 @@ class Served:
 
     claim: Claim
     route: Route
+    bookers: Sequence[str]
+    lockers: Sequence[str]
+    """Who must agree to book the route, and who to lock it."""
     heard_s: float = 0.0
     answers: dict[str, tuple[Answer, float]] = field(default_factory=dict)
     """Each owner's answer, and the asked_s that it quotes."""
@@ -52,6 +56,10 @@ class Served:
         return self.claim.train, self.claim.serial
 
     @property
+    def owners(self) -> Sequence[str]:
+        return self.bookers if self.claim.level < Claim.SET else self.lockers
+
+    @property
     def rear_m(self) -> float:
         return float(max(self.claim.safe_rear_m, self.route.length_m if self.left else -math.inf))
 
@@ -71,7 +79,7 @@ class Broker:
 
     def request(self, claim: Claim, route: Route) -> None:
         key = (claim.train, claim.serial)
-        served = self.served.get(key) or self.served.setdefault(key, Served(claim, route))
+        served = self.served.get(key) or self.served.setdefault(key, self._serve(claim, route))
         served.claim, served.heard_s = claim, self._port.now()
         self.ask_owners(served)
 
@@ -83,13 +91,13 @@ class Broker:
             if served.rear_m > claim.safe_rear_m:
                 claim = copy(claim)
                 claim.safe_rear_m = served.rear_m
-            for owner in self._owners(served.route, claim.level):
+            for owner in served.owners:
                 self._reserve(served, owner, claim)
         self._answer(served)
 
     def hear(self, owner: str, grant: Grant) -> None:
         served = self.served.get((grant.train, grant.serial))
-        if served and owner in self._owners(served.route, Claim.SET):
+        if served and owner in served.lockers:
             served.answers[owner] = (Answer.of(grant), grant.asked_s)
             self._answer(served)
 
@@ -119,14 +127,11 @@ class Broker:
         quiet_s = now_s - max(served.cancelled_s, served.heard_s)
         return claim.safe_front_m <= 0 and quiet_s > AUTHORITY_LIFE_S + MAX_AGE_S + stopping_s
 
-    def _owners(self, route: Route, level: int) -> list[str]:
-        parts = parts_of(self._site.layout, route)
-        if level < Claim.SET:
-            return [owner for owner, part in parts.items() if not part.only_overlap]
-        crossings = self._site.line.level_crossings
-        return list(
-            dict.fromkeys([*parts, *(crossings[u.crossing].address for u in route.crossings)])
-        )
+    def _serve(self, claim: Claim, route: Route) -> Served:
+        parts, crossings = parts_of(self._site.layout, route), self._site.line.level_crossings
+        bookers = [owner for owner, part in parts.items() if not part.only_overlap]
+        lockers = [*parts, *(crossings[use.crossing].address for use in route.crossings)]
+        return Served(claim, route, bookers, list(dict.fromkeys(lockers)))
 
     def _reserve(self, served: Served, owner: str, claim: Claim) -> None:
         if not self._needless(served, owner):
@@ -200,7 +205,7 @@ class Broker:
         claim, route = served.claim, served.route
         parts = parts_of(self._site.layout, route)
         answers, asked_s, overlap = [], claim.asked_s, True
-        for owner in self._owners(route, claim.level):
+        for owner in served.owners:
             answer, quoted_s = served.answers.get(owner, (None, 0.0))
             if claim.level == Claim.SET and owner in parts and parts[owner].only_overlap:
                 overlap = overlap and bool(answer and answer.overlap)

@@ -12,6 +12,7 @@ from idisra_core.agent import Port
 from idisra_core.line.model import Line, Signal, Span
 from idisra_core.link import Link
 from idisra_core.site import Site
+from idisra_nodes.rules import RENEWAL_S
 from idisra_nodes.signal.alarms import Alarms
 from idisra_nodes.signal.aspects import Aspects
 from idisra_nodes.signal.bridges import BRIDGED, Bridges
@@ -67,6 +68,7 @@ class Post:
         self._mute_until_s = ready_s if self._standing_in else -math.inf
         self.lease_until_s = -math.inf
         self._spoke = False
+        self._settled_s = -math.inf
         self._to_self: deque[Any] = deque()
 
         signal, send = _signals_by_address(site.line)[address], self._send
@@ -137,9 +139,11 @@ class Post:
             self._bridges.announce()
         if self.field.heard_s > -math.inf and self.field.silent:
             self.alarms.begin(msg.Alarm.SIGNALLING, self._address, _SILENT, "detection_silent")
-        busy = self.ledger.holds or self.broker.served or self._to_self
-        if busy or self._board.due or not self._spoke:
-            self.broker.tick()
+        self.broker.tick()
+        # While a train renews its claims, each renewal does what a tick would.
+        is_stale = not 0 <= self._port.now() - self._settled_s < RENEWAL_S
+        is_busy = self.ledger.holds or self.broker.served
+        if (is_busy and is_stale) or self._to_self or self._board.due or not self._spoke:
             self._settle()
             self.react()
 
@@ -228,7 +232,8 @@ class Post:
         self._settle()
 
     def _settle(self) -> None:
-        for hold in self.ledger.settle(self._port.now()):
+        self._settled_s = self._port.now()
+        for hold in self.ledger.settle(self._settled_s):
             if hold.answer:
                 grant = hold.answer.grant(hold.key, hold.claim.asked_s)
                 self._send(hold.route.signal, msg.ReservationReply(grant=grant))

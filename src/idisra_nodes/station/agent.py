@@ -43,7 +43,7 @@ class StationAgent(Agent):
         super().__init__(port, site, parameters)
         self._mode = parameters.fallback
         self._timeout_s = parameters.agreement_timeout_s
-        self._stations = {station.address for station in site.line.stations.values()}
+        self._stations = site.line.station_addresses
         self._area = Area(port, site.layout)
         self._closed_here: frozenset[str] = frozenset()
         self._diverted: frozenset[str] = frozenset()

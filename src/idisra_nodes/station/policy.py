@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import dropwhile
 from typing import NamedTuple, Protocol
 
 from idisra_core.layout.model import Route
@@ -58,7 +57,6 @@ class QuickestPath:
         return self._remembered(wish, closed)
 
     def _choose(self, wish: Wish, closed: frozenset[str]) -> Choice | None:
-        wish = wish._replace(calls=self._calls_ahead(wish))
         usual = self._options(wish, frozenset(), wrong_way=False)
         if not usual:
             return None
@@ -75,16 +73,6 @@ class QuickestPath:
         best_s = (open_ or wrong)[0].cost_s
         options = [each for each in open_ + wrong if each.cost_s <= best_s + _LONGEST_DETOUR_S]
         return Choice(options, "round a closure" if diverted else "")
-
-    def _calls_ahead(self, wish: Wish) -> tuple[str, ...]:
-        """A train also lists the calls that it will make before it reaches the signal."""
-
-        def behind(call: str) -> bool:
-            return not self._planner.can_finish(
-                wish.from_signal, wish.destination, length_m=wish.length_m, calls=[call]
-            )
-
-        return tuple(dropwhile(behind, wish.calls))
 
     def _options(self, wish: Wish, closed: frozenset[str], *, wrong_way: bool) -> list[Option]:
         """Each search bars the berth, or else the line track, of a leg that has been found."""

@@ -111,8 +111,7 @@ class TrainAgent(Agent):
             self._speak(periodic=False)
 
     def _on_offer(self, offer: msg.PathOffer) -> None:
-        stations = self.site.line.stations.values()
-        if (run := self._run) and any(offer.link.sender == each.address for each in stations):
+        if (run := self._run) and offer.link.sender in self.site.line.station_addresses:
             run.navigator.on_offer(offer, self.port.now())
 
     def _on_rear_report(self, report: msg.RearReport) -> None:
@@ -121,8 +120,7 @@ class TrainAgent(Agent):
 
     def _on_order(self, order: msg.Order) -> None:
         sender = order.link.sender
-        stations = (station.address for station in self.site.line.stations.values())
-        if sender != channels.CENTRE and sender not in stations:
+        if sender != channels.CENTRE and sender not in self.site.line.station_addresses:
             return
         for_a_train = order.kind in (msg.Order.EMERGENCY_CALL, msg.Order.RESUME)
         if order.kind == msg.Order.EMERGENCY_CALL:

@@ -63,10 +63,12 @@ class Bookings:
 
     def review(self, now_s: float) -> None:
         """Commit to a leg that is all booked. Hold no part of one that is blocked."""
+        if not self.wanted:
+            return
         routes = tuple(claim.route for claim in self.wanted)
         if routes != self._navigator.ahead[: len(routes)]:
             self.forgo()  # The way has changed since it was asked for, and would not join up.
-        elif routes and self.wanted[-1].exit_bridged:
+        elif self.wanted[-1].exit_bridged:
             self._navigator.run_through(routes[-1])
             self.forgo()
         if any(claim.blocked(now_s) for claim in self.wanted):
@@ -109,8 +111,7 @@ class Bookings:
 
     def withdraw_from_blocked(self, now_s: float) -> None:
         """Give back a committed leg that has closed, as far as the train can do without it."""
-        first = self._first_spare()
-        leg_start = first
+        leg_start = first = self._first_spare()
         for index, claim in enumerate(self.committed[first:], first):
             if claim.blocked(now_s):
                 self.withdraw(leg_start, now_s)

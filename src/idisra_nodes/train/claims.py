@@ -37,16 +37,14 @@ class RouteClaim:
     withdrawn_s: float | None = None
     """When the train took it out of its authority, so as to give it back."""
     leaders: Leaders = field(default_factory=Leaders)
+    end_m: float = field(init=False)
+    cleared_m: float = field(init=False)
+    """The train is done with the route once its safe rear is past this."""
 
-    @property
-    def end_m(self) -> float:
-        return self.start_m + self.route.length_m
-
-    @property
-    def cleared_m(self) -> float:
-        """The train is done with the route once its safe rear is past this."""
+    def __post_init__(self) -> None:
+        self.end_m = self.start_m + self.route.length_m
         furthest_m = max(use.to_m for use in self.route.sections)
-        return self.start_m + max(furthest_m, self.route.length_m + OVERLAP_M)
+        self.cleared_m = self.start_m + max(furthest_m, self.route.length_m + OVERLAP_M)
 
     @property
     def exit_bridged(self) -> bool:

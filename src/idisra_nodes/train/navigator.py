@@ -161,7 +161,7 @@ class Navigator:
             platforms = self._site.line.platforms
             return {platforms[use.platform].station for route in routes for use in route.platforms}
 
-        on_the_way = stations(self.ahead) - stations(after)
+        on_the_way = stations(self.ahead) - stations(after) if self.calls else ()
         return [call.station for call in self.calls if call.station in on_the_way]
 
     def _concerns_a_station(self, leg: Sequence[Route]) -> bool:

@@ -59,8 +59,7 @@ class Run:
         """The next stop. It is found again when the way or the calls change, until it is near."""
         navigator, bookings = self.navigator, self.bookings
         basis = (navigator.ahead, len(navigator.calls))
-        settled = self._halt.stop_m + ROOM_M <= min(bookings.end_m, self._lookahead_m())
-        if self._halt_for is None or (basis != self._halt_for and not settled):
+        if self._halt_for is None or (basis != self._halt_for and not self._halt_is_near()):
             way = [(claim.start_m, claim.route) for claim in bookings.committed]
             start_m = bookings.end_m
             for route in navigator.ahead:
@@ -161,6 +160,9 @@ class Run:
             braking_mps2=duty.braking_mps2,
             integrity_confirmed=where.integrity == TrainIntegrity.CONFIRMED,
         )
+
+    def _halt_is_near(self) -> bool:
+        return self._halt.stop_m + ROOM_M <= min(self.bookings.end_m, self._lookahead_m())
 
     def _may_book(self) -> bool:
         if self.where.integrity == TrainIntegrity.LOST:

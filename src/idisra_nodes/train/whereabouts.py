@@ -84,4 +84,5 @@ class Whereabouts:
     def _prove_rear(self) -> None:
         while self._unproved and self._unproved[0].time_s <= self._whole_s:
             rear = self._unproved.popleft()
-            self.rear = rear._replace(safe_m=max(rear.safe_m, self.rear.safe_m))
+            is_back = rear.safe_m < self.rear.safe_m
+            self.rear = rear._replace(safe_m=self.rear.safe_m) if is_back else rear

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from math import inf
 
 import pytest
@@ -88,10 +87,10 @@ def test_a_whole_train_is_confirmed_through_curves_and_slack(grade):
     "fault",
     [
         silence,
-        lambda fix: replace(fix, kind=FixKind.DEAD_RECKONED),
-        lambda fix: replace(fix, sigma_east_m=30.0, sigma_north_m=30.0),
-        lambda fix: replace(fix, lat=fix.lat + 0.1),
-        lambda fix: replace(fix, time_s=START_S),
+        lambda fix: fix._replace(kind=FixKind.DEAD_RECKONED),
+        lambda fix: fix._replace(sigma_east_m=30.0, sigma_north_m=30.0),
+        lambda fix: fix._replace(lat=fix.lat + 0.1),
+        lambda fix: fix._replace(time_s=START_S),
     ],
 )
 @pytest.mark.parametrize(("has_marker", "state"), [(True, CONFIRMED), (False, UNKNOWN)])

@@ -1,5 +1,4 @@
 import csv
-from dataclasses import replace
 from math import cos, radians, sin
 
 import pytest
@@ -88,7 +87,7 @@ def test_a_real_log_against_itself_a_moment_later_is_a_parting(idisra, tmp_path,
     (log,) = shared_data.glob("trains/**/*28876*.csv")
     fixes = list(read_fixes(log))
     assert idisra("integrity", log, log)[0] == 0
-    later = write_csv(tmp_path / "later.csv", (replace(it, time_s=it.time_s + 10) for it in fixes))
+    later = write_csv(tmp_path / "later.csv", (it._replace(time_s=it.time_s + 10) for it in fixes))
     assert idisra("integrity", log, later, "--length", 30)[0] == 1
 
 
@@ -104,7 +103,7 @@ def test_bags_are_read_too(idisra, tmp_path):
 
 def test_bad_input_gets_one_message_and_no_file(idisra, tmp_path):
     front, rear, epochs = logs(tmp_path, Journey(0, 200.0), duration_s=20)
-    late = write_csv(tmp_path / "late.csv", (replace(it.rear, time_s=1.8e9) for it in epochs[:1]))
+    late = write_csv(tmp_path / "late.csv", (it.rear._replace(time_s=1.8e9) for it in epochs[:1]))
     mixed = write_csv(tmp_path / "mixed.csv", (it.rear for it in epochs[::-1]))
     out = tmp_path / "out.csv"
     for arguments, cause in (

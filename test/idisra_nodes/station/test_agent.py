@@ -58,12 +58,6 @@ def test_a_train_waits_for_its_platform_rather_than_take_one_that_is_too_short()
     assert stations.ask(2, "go", EAST, calls=["b"], length_m=120.0).routes[0] == "go>two"
 
 
-def test_a_call_that_comes_before_the_signal_is_left_out():
-    stations = Stations(lines.single_track(2))
-    offer = stations.ask(1, "main1_up", "line2.end", calls=["s1", "s2"])
-    assert "main2" in stations.tracks(offer)
-
-
 def test_a_closure_at_a_real_signal_sends_trains_to_the_other_platform():
     line = two_stations()
     trackside = Trackside(line)

@@ -8,7 +8,7 @@ import lines
 from exhaustive.railway import Journey, Railway
 from exhaustive.search import Bounds, Search
 from idisra_core.link import Link
-from idisra_nodes.signal.broker import Broker
+from idisra_nodes.signal.broker import Served
 from idisra_nodes.signal.field import Field
 from idisra_nodes.signal.ledger import Ledger
 from idisra_nodes.train.radio import Radio
@@ -60,8 +60,8 @@ def _nothing(*_):
     return iter(())
 
 
-def _first_owner(broker, route, level, every_owner=Broker._owners):
-    return every_owner(broker, route, level)[:1]
+def _first_owner(served, every_owner=Served.owners.fget):
+    return every_owner(served)[:1]
 
 
 def _release_once(radio, *, periodic, transmit=Radio.transmit):
@@ -71,7 +71,7 @@ def _release_once(radio, *, periodic, transmit=Radio.transmit):
 
 BUGS = {
     "a signal asks only the first owner": Bug(
-        patch.object(Broker, "_owners", _first_owner),
+        patch.object(Served, "owners", property(_first_owner)),
         "diamond",
         Bounds(delays=0),
         "both trains have section",
