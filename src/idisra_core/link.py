@@ -91,7 +91,7 @@ class Link:
         header.epoch = self._epoch
         header.sequence = self._sequence
         header.sent_s = self._now()
-        header.mac = self._mac(receiver, message) or ""
+        header.mac = self.code_for(receiver, message) or ""
         way = (type(message), receiver)
         if not (publish := self._publishers.get(way)):
             publish = self._port.publisher(link_channel(way[0]), area_of(receiver))
@@ -118,20 +118,8 @@ class Link:
         channel = link_channel(message_type)
         self._port.subscribe(channel, area_of(self._address), check, key=self._address)
 
-    def _threat(self, message: Any) -> str:
-        header: LinkHeader = message.link
-        mac = self._mac(header.sender, message)
-        if mac is None or not header.mac.isascii() or not compare_digest(mac, header.mac):
-            return "not authentic"
-        if not abs(self._now() - header.sent_s) <= MAX_AGE_S:
-            return "too old"
-        way, order = (type(message), header.sender), (header.epoch, header.sequence)
-        if order <= self._latest.get(way, (0, 0)):
-            return "out of sequence"
-        self._latest[way] = order
-        return ""
-
-    def _mac(self, peer: str, message: Any) -> str | None:
+    def code_for(self, peer: str, message: Any) -> str | None:
+        """The authentication code of a message to or from a peer, or None with no key for it."""
         if not (keyed := self._hashers.get(peer)):
             key: bytes | None = b""
             if self._keyrings:
@@ -143,6 +131,19 @@ class Link:
         hasher = keyed.copy()
         hasher.update(canonical_bytes(message))
         return hasher.hexdigest()
+
+    def _threat(self, message: Any) -> str:
+        header: LinkHeader = message.link
+        mac = self.code_for(header.sender, message)
+        if mac is None or not header.mac.isascii() or not compare_digest(mac, header.mac):
+            return "not authentic"
+        if not abs(self._now() - header.sent_s) <= MAX_AGE_S:
+            return "too old"
+        way, order = (type(message), header.sender), (header.epoch, header.sequence)
+        if order <= self._latest.get(way, (0, 0)):
+            return "out of sequence"
+        self._latest[way] = order
+        return ""
 
 
 def _with_own_header(message: Any) -> Any:

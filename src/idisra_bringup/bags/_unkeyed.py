@@ -26,7 +26,7 @@ class Unkeyer:
             keyless = replace(self._site, keyrings={})
             self._ends[header.receiver] = Link(port, self._site), Link(port, keyless)
         keyed_end, keyless_end = self._ends[header.receiver]
-        is_authentic = keyed_end._mac(header.sender, message) == header.mac
+        is_authentic = keyed_end.code_for(header.sender, message) == header.mac
         copy = deserialize_message(serialize_message(message), type(message))
-        copy.link.mac = keyless_end._mac(header.sender, message) if is_authentic else ""
+        copy.link.mac = keyless_end.code_for(header.sender, message) if is_authentic else ""
         return copy

@@ -1,6 +1,7 @@
 """WHAT and the flags that `run`, `sim` and `campaign` share."""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -37,6 +38,13 @@ Faults = Annotated[
     typer.Option(
         metavar="random|none|KIND,...", help="Random faults of any kind, none, or of these."
     ),
+]
+RecordOption = Annotated[
+    Path | None, typer.Option(metavar="BAG", help="Record the run as a new rosbag2 folder.")
+]
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Write summary.json, trace.csv and events.csv here."),
 ]
 
 

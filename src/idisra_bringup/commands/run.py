@@ -31,13 +31,8 @@ def command(
     seed: shared.Seed = None,
     block: shared.BlockOption = None,
     faults: shared.Faults = None,
-    record: Annotated[
-        Path | None, typer.Option(metavar="BAG", help="Record the run as a new rosbag2 folder.")
-    ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Write summary.json, trace.csv and events.csv here."),
-    ] = None,
+    record: shared.RecordOption = None,
+    out: shared.Out = None,
     only: Annotated[
         list[str] | None, typer.Option(metavar="NODES", help=f"Start just these: {_NODES}.")
     ] = None,

@@ -1,7 +1,6 @@
 """`idisra sim`."""
 
 from contextlib import ExitStack
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -19,13 +18,8 @@ def command(
     drain: Annotated[
         bool, typer.Option("--drain", help="After the duration, run on until all have arrived.")
     ] = False,
-    record: Annotated[
-        Path | None, typer.Option(metavar="BAG", help="Record the run as a new rosbag2 folder.")
-    ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Write summary.json, trace.csv and events.csv here."),
-    ] = None,
+    record: shared.RecordOption = None,
+    out: shared.Out = None,
 ) -> None:
     """Run the agents in virtual time, as fast as they go, and let the referee judge them."""
     from idisra_bringup.commands._progress import progress_bar

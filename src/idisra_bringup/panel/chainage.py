@@ -2,15 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from math import cos, radians
 
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import spsolve
 
+from idisra_core.line.frame import LocalFrame
 from idisra_core.line.model import DOWN, UP, End, Line
 
-_M_PER_DEG = 111_320.0
 _PULL_OF_THE_MAP = 1e-8
 """Just enough to line up tracks that are not connected, against 1 / length for those that are."""
 
@@ -36,10 +35,8 @@ class Piece:
 
 
 def east_north_m(line: Line, track: str, offset_m: float) -> tuple[float, float]:
-    origin_lat, origin_lon = next(iter(line.tracks.values())).points[0]
-    lat, lon = line.tracks[track].lat_lon(offset_m)
-    east_deg = (lon - origin_lon + 180.0) % 360.0 - 180.0
-    return east_deg * _M_PER_DEG * cos(radians(origin_lat)), (lat - origin_lat) * _M_PER_DEG
+    frame = LocalFrame(*next(iter(line.tracks.values())).points[0])
+    return frame.to_xy(*line.tracks[track].lat_lon(offset_m))
 
 
 def straighten(line: Line, extents: Mapping[str, Extent]) -> dict[str, Piece]:

@@ -7,11 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from idisra_core.layout._network import Network, Run, Stretch
+from idisra_core.line.frame import ECCENTRICITY_SQ, EQUATOR_M
 
 Points = NDArray[np.float64]
 
-_EQUATOR_M = 6_378_137.0
-_ECCENTRICITY_SQUARED = 6.694_379_990_14e-3
 _SAMPLE_M = 10.0
 _HEADING_OVER_M = 10.0
 _PARALLEL_COSINE = 0.9
@@ -100,7 +99,7 @@ def _unit(vectors: Points) -> Points:
 
 def _earth_centred(degrees: Points) -> Points:
     lat, lon = np.radians(degrees).T
-    normal_m = _EQUATOR_M / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(lat) ** 2)
+    normal_m = EQUATOR_M / np.sqrt(1 - ECCENTRICITY_SQ * np.sin(lat) ** 2)
     across_m = normal_m * np.cos(lat)
-    up_m = normal_m * (1 - _ECCENTRICITY_SQUARED) * np.sin(lat)
+    up_m = normal_m * (1 - ECCENTRICITY_SQ) * np.sin(lat)
     return np.array([across_m * np.cos(lon), across_m * np.sin(lon), up_m]).T

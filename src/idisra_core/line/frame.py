@@ -7,16 +7,16 @@ from idisra_core.line.model import Line
 MAP_FRAME = "map"
 """The ROS frame id of `line_frame`."""
 
-_EQUATOR_M = 6_378_137.0
-_ECCENTRICITY_SQ = 6.69437999014e-3
+EQUATOR_M = 6_378_137.0
+ECCENTRICITY_SQ = 6.69437999014e-3
 _RADIAN = radians(1.0)
 
 
 def metres_per_degree(lat: float) -> tuple[float, float]:
     """Of longitude and of latitude, on the WGS 84 ellipsoid."""
-    flattening = 1.0 - _ECCENTRICITY_SQ * sin(lat * _RADIAN) ** 2
-    normal_m = _EQUATOR_M * _RADIAN / sqrt(flattening)
-    return normal_m * cos(lat * _RADIAN), normal_m * (1.0 - _ECCENTRICITY_SQ) / flattening
+    flattening = 1.0 - ECCENTRICITY_SQ * sin(lat * _RADIAN) ** 2
+    normal_m = EQUATOR_M * _RADIAN / sqrt(flattening)
+    return normal_m * cos(lat * _RADIAN), normal_m * (1.0 - ECCENTRICITY_SQ) / flattening
 
 
 def wrapped(degrees: float) -> float:
@@ -64,5 +64,5 @@ def line_frame(line: Line) -> LocalFrame:
 
 def _meridian_m(lat: float) -> tuple[float, float]:
     sine = sin(radians(lat))
-    normal_m = _EQUATOR_M / sqrt(1.0 - _ECCENTRICITY_SQ * sine * sine)
-    return normal_m * cos(radians(lat)), normal_m * (1.0 - _ECCENTRICITY_SQ) * sine
+    normal_m = EQUATOR_M / sqrt(1.0 - ECCENTRICITY_SQ * sine * sine)
+    return normal_m * cos(radians(lat)), normal_m * (1.0 - ECCENTRICITY_SQ) * sine
