@@ -2,13 +2,14 @@
 
 python benchmarks/dds_reaction.py LINE [--trains 12] [--alarms 200]
 
-This process plays the sensor and the brake. It closes the track just ahead of a moving train,
-and times the way through the section's owner, the route's signal, the train and its protection.
-Between alarms it sends a message over four hops in three bare rclpy processes.
+The line gets a sensor every 250 m. This process plays the sensors, the brakes and the operator. It
+reports a fire just ahead of a moving train, and times the way through the sensor's signal, the
+section's owner, the route's signal, the train and its protection. Then it reopens the track.
+Between alarms it sends a message over four hops in three bare rclpy processes. Each train needs
+time to get going again, so a hundred alarms take some minutes.
 """
 
 import argparse
-import math
 import os
 import statistics
 import subprocess
@@ -20,10 +21,12 @@ from functools import partial
 from pathlib import Path
 
 import rclpy
+import yaml
 from rclpy.experimental import EventsExecutor
 from rclpy.signals import SignalHandlerOptions
 
-from idisra.msg import Restriction, TrackSpan, TractionCommand, TrainStatus
+from idisra.msg import Command, ControlStatus, SensorReport, TractionCommand, TrainStatus
+from idisra.srv import GiveCommand_Request, GiveCommand_Response
 from idisra_bringup.plan import Deployment, make_plan
 from idisra_bringup.ros.clock import Follower
 from idisra_bringup.ros.host import RosHost
@@ -32,17 +35,25 @@ from idisra_bringup.ros.supervisor import Supervisor
 from idisra_bringup.roster import link_addresses
 from idisra_bringup.setup import RunOptions, load_setup
 from idisra_core.agent import AgentSpec, Channel, Port
-from idisra_core.channels import TRACTION_COMMAND, TRAIN_STATUS, TRAINS, area_of
+from idisra_core.channels import CENTRE, TRACTION_COMMAND, TRAIN_STATUS, TRAINS
+from idisra_core.control.terms import CONTROL_STATUS
 from idisra_core.keys import make_keys
+from idisra_core.line.files import line_text, load_line, shipped_line
+from idisra_core.line.model import Sensor
 from idisra_core.link import Link
+from idisra_core.services import COMMAND
 from idisra_core.site import Site
+from idisra_core.stamps import from_stamp
+from idisra_nodes.sensor.chain import REPORT_S, signal_of
 
-_HOPS = [Channel(f"hop_{number}", Restriction) for number in range(4)]
+_HOPS = [Channel(f"hop_{number}", SensorReport) for number in range(4)]
 _BARE = "/bare"
 _PAUSE_S = 0.37  # Out of step with the nodes' own cycles.
 _MISSED_AFTER_S = 3.0
 _MOVING_MPS = 4.0
-_AHEAD_S = 1.5
+_AHEAD_S = (1.0, 3.0)
+_SENSORS_APART_M = 250
+_REOPEN_AGAIN_S = 5.0
 
 
 class _Probe:
@@ -50,63 +61,101 @@ class _Probe:
         self.reactions_s: list[float] = []
         self.bare_s: list[float] = []
         self.missed = 0
-        self._site = site
-        # Under each station's name and keys, since a real line need not have sensors.
-        stations = site.line.stations.values()
-        self._links = {it.address: Link(port, site, it.address) for it in stations}
+        self._port = port
+        self._sensors = site.line.sensors.values()
+        self._links = {it.id: Link(port, site, it.address) for it in self._sensors}
         self._trains: dict[str, TrainStatus] = {}
         self._pulling: set[str] = set()
-        self._alarm: tuple[str, str, float] | None = None
+        self._alarm: tuple[str, Sensor, float] | None = None
+        self._reopened_s: dict[str, float] = {}
         self._pinged_s = 0.0
         self._ping = port.publisher(_HOPS[0], _BARE)
         port.subscribe(_HOPS[-1], _BARE, self._on_pong)
         port.subscribe(TRAIN_STATUS, TRAINS, lambda it: self._trains.update({it.element: it}))
+        port.subscribe(CONTROL_STATUS, CENTRE, self._reopen)
         for unit in site.units:
             port.subscribe(TRACTION_COMMAND, unit, partial(self._on_command, unit))
-        for section in site.layout.sections:  # So that no alarm waits for discovery.
-            self._restrict(section, math.inf)
+        for turn, sensor in enumerate(self._sensors):
+            port.after(REPORT_S * turn / len(self._sensors), partial(self._keep_reporting, sensor))
+            self._report(sensor)  # So that no alarm waits for discovery.
 
     def ping(self) -> None:
         self._pinged_s = time.perf_counter()
-        self._ping(Restriction())
+        self._ping(SensorReport())
 
     def alarm(self) -> None:
         if self._alarm and time.perf_counter() - self._alarm[2] > _MISSED_AFTER_S:
             self.missed += 1
-            self._lift()
-        moving = [it for it in self._trains.values() if it.speed_mps > _MOVING_MPS]
-        moving = [it for it in moving if it.element in self._pulling]
-        if moving and not self._alarm:
-            train = max(moving, key=lambda it: it.speed_mps)
-            at_m = train.offset_m + train.direction * train.speed_mps * _AHEAD_S
-            for section in self._site.layout.sections.values():
-                for track, *ends_m in section.spans:
-                    if track == train.track and min(ends_m) <= at_m <= max(ends_m):
-                        self._alarm = train.element, section.id, time.perf_counter()
-                        place = TrackSpan(track=track, from_m=at_m, to_m=at_m)
-                        self._restrict(section.id, 0.0, place)
-                        return
+            self._end_alarm()
+        for train in self._trains.values() if not self._alarm else ():
+            if train.element in self._pulling and (sensor := self._too_near_to_pass(train)):
+                self._alarm = train.element, sensor, time.perf_counter()
+                self._report(sensor, conditions=["fire"])
+                return
 
-    def _on_pong(self, _: Restriction) -> None:
+    def _too_near_to_pass(self, train: TrainStatus) -> Sensor | None:
+        """A sensor whose fire the train would have to brake for at once."""
+        age_s = self._port.now() - from_stamp(train.stamp)
+        for sensor in self._sensors if train.speed_mps > _MOVING_MPS else ():
+            if sensor.place.track == train.track:
+                ahead_m = (sensor.place.offset_m - train.offset_m) * train.direction
+                if _AHEAD_S[0] < ahead_m / train.speed_mps - age_s < _AHEAD_S[1]:
+                    return sensor
+        return None
+
+    def _on_pong(self, _: SensorReport) -> None:
         self.bare_s.append(time.perf_counter() - self._pinged_s)
 
     def _on_command(self, unit: str, command: TractionCommand) -> None:
-        is_braking = command.emergency_brake or command.service_brake > 0.0
+        is_braking = command.emergency_brake or command.service_brake == 1.0
         (self._pulling.discard if is_braking else self._pulling.add)(unit)
         if is_braking and self._alarm and self._alarm[0] == unit:
             self.reactions_s.append(time.perf_counter() - self._alarm[2])
-            self._lift()
+            self._end_alarm()
 
-    def _lift(self) -> None:
-        self._restrict(self._alarm[1], math.inf)
+    def _end_alarm(self) -> None:
+        self._report(self._alarm[1], ended=["fire"])
         self._alarm = None
 
-    def _restrict(self, section: str, speed_mps: float, place: TrackSpan | None = None) -> None:
-        owner = self._site.layout.sections[section].owner
-        alarm = Restriction(
-            section=section, place=place or TrackSpan(), cause="fire", speed_mps=speed_mps
-        )
-        self._links[area_of(owner)].send(owner, alarm)
+    def _keep_reporting(self, sensor: Sensor) -> None:
+        self._port.every(REPORT_S, partial(self._report, sensor))
+
+    def _report(self, sensor: Sensor, **news: list[str]) -> None:
+        report = SensorReport(origin=sensor.address, made_s=time.time(), working=True, **news)
+        self._links[sensor.id].send(signal_of(sensor.address), report)
+
+    def _reopen(self, status: ControlStatus) -> None:
+        def give(command: Command, response: GiveCommand_Response | None = None) -> None:
+            if not response or response.confirmation:
+                code = response.confirmation if response else ""
+                request = GiveCommand_Request(command=command, confirmation=code)
+                self._port.call(COMMAND, CENTRE, request, partial(give, command))
+
+        for closure in status.standing:
+            if closure.name == "take_possession" and self._is_due(closure.subject):
+                name, subject = "open_section", closure.subject
+                give(Command(name=name, subject=subject, given_by="benchmark", role="operator"))
+
+    def _is_due(self, section: str) -> bool:
+        now_s = self._port.now()
+        if now_s - self._reopened_s.get(section, 0.0) < _REOPEN_AGAIN_S:
+            return False
+        self._reopened_s[section] = now_s
+        return True
+
+
+def _with_sensors(line: str, folder: Path) -> str:
+    """The real lines have none."""
+    path = Path(line) if Path(line).exists() else shipped_line(line)
+    model, content = load_line(path), yaml.safe_load(line_text(path))
+    content["sensors"] = {
+        f"{track.id}_{offset_m}": {"track": track.id, "offset_m": offset_m}
+        for track in model.tracks.values()
+        if not track.siding
+        for offset_m in range(_SENSORS_APART_M // 2, int(track.length_m), _SENSORS_APART_M)
+    }
+    (folder / "line.yaml").write_text(yaml.safe_dump(content), encoding="utf-8")
+    return str(folder / "line.yaml")
 
 
 def _relay(hops: list[int]) -> None:
@@ -114,9 +163,9 @@ def _relay(hops: list[int]) -> None:
     executor, parent = EventsExecutor(), os.getppid()
     nodes = [rclpy.create_node(f"relay_{hop}") for hop in hops]
     for hop, node in zip(hops, nodes, strict=True):
-        onward = node.create_publisher(Restriction, _HOPS[hop + 1].topic(_BARE), 10)
+        onward = node.create_publisher(SensorReport, _HOPS[hop + 1].topic(_BARE), 10)
         node.create_subscription(
-            Restriction, _HOPS[hop].topic(_BARE), lambda it, to=onward: to.publish(it), 10
+            SensorReport, _HOPS[hop].topic(_BARE), lambda it, to=onward: to.publish(it), 10
         )
         executor.add_node(node)
     while os.getppid() == parent:
@@ -131,10 +180,11 @@ def _describe(name: str, times_s: list[float]) -> float:
     return median_ms
 
 
-def _measure(line: str, trains: int, alarms: int, keys: Path) -> None:
-    setup = load_setup(RunOptions(line, trains=trains, duration_s=86400.0))
-    make_keys(keys, link_addresses(setup.roster))
-    plan, probes = make_plan(setup, Deployment(rate=1.0, keys=str(keys))), []
+def _measure(line: str, trains: int, alarms: int, folder: Path) -> None:
+    setup = load_setup(RunOptions(_with_sensors(line, folder), trains=trains, duration_s=86400.0))
+    make_keys(folder / "keys", link_addresses(setup.roster))
+    deployment = Deployment(rate=1.0, without=["sensor"], keys=str(folder / "keys"))
+    plan, probes = make_plan(setup, deployment), []
     with RosHost(simulated=True) as host, prepared(plan) as plan_file, ExitStack() as stack:
         node = host.make_node(AgentSpec("sensor", "/benchmark"), lean=True)
         host.add(node, lambda port: probes.append(_Probe(port, plan.setup.site)), vital=True)
@@ -150,6 +200,7 @@ def _measure(line: str, trains: int, alarms: int, keys: Path) -> None:
                 host.spin(_PAUSE_S)
                 if probes:
                     act(probes[0])
+                    print(f"{len(probes[0].reactions_s)} alarms", end="\r", file=sys.stderr)
     ratio = _describe("alarm to brake", probes[0].reactions_s) / _describe(
         "bare rclpy", probes[0].bare_s
     )

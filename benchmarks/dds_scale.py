@@ -62,7 +62,8 @@ def _measure(command: list[str], host: RosHost) -> None:
     for name, (start_s, share, megabytes) in rows.items():
         print(f"{name:14}{start_s:12.1f}{share:23.3f}{megabytes:7.0f}")
     totals = [sum(it[1] for it in usage.values()) for *_, usage in samples[:-1]]
-    print(f"memory: {totals[len(totals) // 2]:.0f} MB half way, {max(totals):.0f} MB at most")
+    eighths = [f"{totals[(len(totals) - 1) * n // 8]:.0f}" for n in range(9)]
+    print(f"MB at each eighth of the run: {', '.join(eighths)}; {max(totals):.0f} at most")
 
 
 def main() -> None:

@@ -1,76 +1,32 @@
-"""How fast `idisra sim` runs with every agent and filter, on a ring with a ramp for each train.
+"""How fast `idisra sim` runs with every agent and filter, on a ring, and SUMO beside it.
 
-python benchmarks/sim_speed.py [--trains 50] [--duration 300] [--profile]
+python benchmarks/sim_speed.py [--trains 50 500] [--duration 120] [--profile]
 
-There are four signals for each train. Time is CPU time, and a fixed loop of plain Python is timed
-beside it, so that machines can be compared.
+There are four signals for each train. A fixed loop of plain Python is timed too, so that machines
+can be compared. SUMO's figure needs `sumo` and `netconvert` on the PATH: pip install eclipse-sumo.
 """
 
 import argparse
 import math
+import re
+import shutil
 import signal
+import subprocess
+import sys
 import tempfile
 import time
 from collections import Counter
 from pathlib import Path
 
-import yaml
+sys.path.insert(0, str(Path(__file__).parents[1] / "test" / "support"))
 
-from idisra_bringup.setup import RunOptions, load_setup
 from idisra_bringup.virtual.run import VirtualRun
+from ring import BLOCK_M, SPEED_KMH, ring_setup
 
-BLOCK_M = 1500.0
-BLOCKS_IN_AN_ARC = 3
+BLOCKS = 3
 WARM_UP_S = 60.0
 SAMPLE_S = 0.004
-
-
-def ring(arcs):
-    """Arcs that each begin with a ramp's switch. One way out, at the last, serves every train."""
-    arc_m = BLOCKS_IN_AN_ARC * BLOCK_M
-    radius_m = arcs * arc_m / math.tau
-
-    def point(along_m, outside_m=0.0):
-        angle = along_m / radius_m
-        return [(radius_m + outside_m) * math.cos(angle), (radius_m + outside_m) * math.sin(angle)]
-
-    tracks, switches, signals = {}, {}, {}
-
-    def add_track(name, points):
-        tracks[name] = {"east_north_m": points, "preferred_direction": "up"}
-
-    for n in range(arcs):
-        start_m, end_m = n * arc_m, (n + 1) * arc_m - (200.0 if n == arcs - 1 else 0.0)
-        add_track(f"arc{n}", [point(start_m + (end_m - start_m) * i / 30) for i in range(31)])
-        add_track(f"ramp{n}", [point(start_m - 800, 40), point(start_m - 100, 6), point(start_m)])
-        behind = f"arc{n - 1}" if n else "closing"
-        switches[f"in{n}"] = {
-            "toe": f"arc{n}.start",
-            "normal": f"{behind}.end",
-            "reverse": f"ramp{n}.end",
-        }
-        signals[f"R{n}"] = {"track": f"ramp{n}", "offset_m": 600, "direction": "up"}
-        for block in range(BLOCKS_IN_AN_ARC):
-            offset_m = block * BLOCK_M + 1100
-            signals[f"S{n}_{block}"] = {"track": f"arc{n}", "offset_m": offset_m, "direction": "up"}
-    add_track("closing", [point(-200), point(0)])
-    add_track("out", [point(-200), point(-100, -6), point(600, -40)])
-    switches["out"] = {
-        "toe": f"arc{arcs - 1}.end",
-        "normal": "closing.start",
-        "reverse": "out.start",
-    }
-    head = {"version": 1, "name": "Ring", "origin": [10.0, 10.0], "speed_kmh": 120}
-    return {**head, "tracks": tracks, "switches": switches, "signals": signals}
-
-
-def ring_setup(trains, duration_s):
-    timetable = [{"number": f"T{n}", "ends": [f"ramp{n}.start", "out.end"]} for n in range(trains)]
-    scenario = {"version": 1, "line": "ring.yaml", "trains": timetable}
-    with tempfile.TemporaryDirectory() as folder:
-        for name, content in (("ring", ring(trains)), ("scenario", scenario)):
-            Path(folder, f"{name}.yaml").write_text(yaml.safe_dump(content), encoding="utf-8")
-        return load_setup(RunOptions(f"{folder}/scenario.yaml", duration_s=duration_s))
+SUMO_STEP_S = 0.1
 
 
 def reference_s():
@@ -105,23 +61,49 @@ def print_profile(samples, total_us):
             print(f"{total_us * count / samples.total():7.1f}  {words}")
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trains", type=int, default=50)
-    parser.add_argument("--duration", type=float, default=300.0, help="seconds, after a warm-up")
-    parser.add_argument("--profile", action="store_true", help="also print where the time goes")
-    arguments = parser.parse_args()
+def sumo_speed(trains, duration_s):
+    """Train-seconds for each wall second on a ring of as many rail signals, by SUMO's own count."""
+    signals = trains * (BLOCKS + 1)
+    radius_m = trains * BLOCKS * BLOCK_M / math.tau
+    angles = [math.tau * n / signals for n in range(signals)]
+    nodes = [
+        f'<node id="{n}" x="{radius_m * math.cos(at)}" y="{radius_m * math.sin(at)}"'
+        ' type="rail_signal"/>'
+        for n, at in enumerate(angles)
+    ]
+    edges = [
+        f'<edge id="e{n}" from="{n}" to="{(n + 1) % signals}" speed="{SPEED_KMH / 3.6}"'
+        ' allow="rail"/>'
+        for n in range(signals)
+    ]
+    routes = ['<vType id="train" vClass="rail" carFollowModel="Rail" length="100"/>']
+    for first in range(0, signals, BLOCKS + 1):
+        way = " ".join(f"e{(first + n) % signals}" for n in range(signals - 1))
+        routes.append(f'<vehicle id="{first}" type="train" depart="0"><route edges="{way}"/>')
+        routes.append("</vehicle>")
+    with tempfile.TemporaryDirectory() as folder:
+        for name, lines in (("nodes", nodes), ("edges", edges), ("routes", routes)):
+            Path(folder, name).write_text(f"<{name}>{''.join(lines)}</{name}>", encoding="utf-8")
+        for command in (
+            "netconvert -n nodes -e edges -o net.xml",
+            f"sumo -n net.xml -r routes --step-length {SUMO_STEP_S} --end {duration_s} --verbose",
+        ):
+            words = [*command.split(), "--xml-validation", "never"]
+            done = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=True)
+    return float(re.search(r"UPS: ([0-9.]+)", done.stdout)[1]) * SUMO_STEP_S
 
-    began_s = time.process_time()
-    setup = ring_setup(arguments.trains, WARM_UP_S + arguments.duration)
+
+def measure(trains, duration_s, profile):
+    began_s = time.perf_counter()
+    setup = ring_setup(trains, BLOCKS, WARM_UP_S + duration_s)
     run = VirtualRun(setup)
-    start_up_s = time.process_time() - began_s
+    start_up_s = time.perf_counter() - began_s
     run.advance(WARM_UP_S)
     warm = run.simulator.summary(0.0)
-    samples = sample_stacks() if arguments.profile else None
-    began_s = time.process_time()
+    samples = sample_stacks() if profile else None
+    began_s = time.perf_counter()
     summary = run.finish()
-    cpu_s = time.process_time() - began_s
+    wall_s = time.perf_counter() - began_s
     signal.setitimer(signal.ITIMER_PROF, 0.0)
 
     train_seconds = summary.train_seconds - warm.train_seconds
@@ -129,10 +111,18 @@ def main():
     print(summary.describe())
     print(f"{len(setup.site.line.signals)} signals; the trains averaged {mean_kmh:.0f} km/h")
     print(f"Start-up: {start_up_s:.1f} s. Reference loop: {reference_s():.2f} s.")
-    print(f"{train_seconds / cpu_s:.0f} train-seconds for each CPU second")
+    print(f"{train_seconds / wall_s:.0f} train-seconds for each wall second")
+    if shutil.which("sumo"):
+        print(f"SUMO: {sumo_speed(trains, WARM_UP_S + duration_s):.0f}")
     if samples:
-        print_profile(samples, 1e6 * cpu_s / train_seconds)
+        print_profile(samples, 1e6 * wall_s / train_seconds)
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--trains", type=int, nargs="+", default=[50, 500])
+    parser.add_argument("--duration", type=float, default=120.0, help="seconds, after a warm-up")
+    parser.add_argument("--profile", action="store_true", help="also print where the time goes")
+    arguments = parser.parse_args()
+    for count in arguments.trains:
+        measure(count, arguments.duration, arguments.profile)

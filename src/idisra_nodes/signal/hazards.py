@@ -1,20 +1,17 @@
 """From what a signal's sensors report to restrictions on the track round them."""
 
 import math
-from functools import lru_cache
-from itertools import pairwise
 
 from idisra.msg import Alarm, Restriction, SensorReport, TrackSpan
 from idisra_core.agent import Port
-from idisra_core.layout.model import Layout
-from idisra_core.line.frame import east_north_m
-from idisra_core.line.model import Line, Place, Sensor, Span, Track
+from idisra_core.line.model import Sensor, Span
 from idisra_core.site import Site
 from idisra_nodes.sensor.chain import SILENCE_S, chains
 from idisra_nodes.sensor.conditions import DAMAGING
 from idisra_nodes.signal.alarms import Alarms
 from idisra_nodes.signal.holds import Send
 from idisra_nodes.signal.parameters import SignalParameters
+from idisra_nodes.signal.surroundings import sections_near
 
 _REACH_M = {"fire": 150.0, "blast": 150.0, "fog": 1000.0, "snow": 1000.0}
 _SEAT_M = 5.0
@@ -39,6 +36,12 @@ class Hazards:
         self._limits_mps = {"fog": parameters.fog_limit_mps, "snow": parameters.snow_limit_mps}
         self._sensors = {sensor.address: sensor for sensor in chains(site.line).get(address, ())}
         self._heard_s = dict.fromkeys(self._sensors, port.now())
+        self._near = {
+            (sensor.id, reach_m): sections_near(site.line, site.layout, sensor.place, reach_m)
+            for sensor in self._sensors.values()
+            for reach_m in {*_REACH_M.values(), _SEAT_M}
+        }
+        """Worked out now, so that an alarm does not wait for it."""
         self._made_s: dict[str, float] = {}
         self._acted_on: set[tuple[str, str]] = set()
         self._unreceipted: dict[tuple[str, str], Span | None] = {}
@@ -87,13 +90,12 @@ class Hazards:
     def _restrict(self, sensor: Sensor, condition: str, speed_mps: float) -> None:
         if condition not in _REACH_M:
             return
-        line, layout, cause = self._site.line, self._site.layout, f"{condition} at {sensor.id}"
-        near = _track_near(line, layout, sensor.place, _REACH_M[condition])
+        cause, near = f"{condition} at {sensor.id}", self._near[sensor.id, _REACH_M[condition]]
         orders = [(section, cause, span) for section, span in near]
         if condition in DAMAGING:
             track, at_m = sensor.place
             seat = Span(track, at_m - _SEAT_M, at_m + _SEAT_M)
-            at_seat = _track_near(line, layout, sensor.place, _SEAT_M)
+            at_seat = self._near[sensor.id, _SEAT_M]
             orders += [
                 (section, f"the seat of the {cause}", span or seat) for section, span in at_seat
             ]
@@ -108,43 +110,3 @@ class Hazards:
         if span:
             restriction.place = TrackSpan(track=span.track, from_m=span.from_m, to_m=span.to_m)
         self._send(self._site.layout.sections[section].owner, restriction)
-
-
-@lru_cache(maxsize=256)
-def _track_near(
-    line: Line, layout: Layout, place: Place, reach_m: float
-) -> list[tuple[str, Span | None]]:
-    """The sections near a place, on any track, each with its near part if it has just one."""
-    centre = line.tracks[place.track].lat_lon(place.offset_m)
-    within = {track.id: _within(track, centre, reach_m) for track in line.tracks.values()}
-    found: list[tuple[str, Span | None]] = []
-    for section in layout.sections.values():
-        parts = []
-        for span in section.spans:
-            if near := within[span.track]:
-                low_m, high_m = max(min(span[1:]), near[0]), min(max(span[1:]), near[1])
-                parts += [Span(span.track, low_m, high_m)] * (low_m <= high_m)
-        if parts:
-            found.append((section.id, parts[0] if len(parts) == 1 else None))
-    return found
-
-
-def _within(
-    track: Track, centre: tuple[float, float], reach_m: float
-) -> tuple[float, float] | None:
-    """The first and last offset of a track that lie in a circle."""
-    points = [complex(*east_north_m(centre, point)) for point in track.points]
-    inside_m = []
-    for (start, end), (from_m, to_m) in zip(
-        pairwise(points), pairwise(track.offsets_m), strict=True
-    ):
-        if start == end:
-            continue
-        # The centre as seen from the piece's start, along it and across it.
-        seen = -start * abs(end - start) / (end - start)
-        if abs(seen.imag) <= reach_m:
-            half_m = math.sqrt(reach_m**2 - seen.imag**2)
-            low_m, high_m = from_m + seen.real - half_m, from_m + seen.real + half_m
-            if low_m <= to_m and high_m >= from_m:
-                inside_m += [max(low_m, from_m), min(high_m, to_m)]
-    return (min(inside_m), max(inside_m)) if inside_m else None
