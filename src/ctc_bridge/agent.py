@@ -11,7 +11,8 @@ from ctc_bridge.parameters import CtcParameters
 from ctc_bridge.passengers import Triggers
 from ctc_bridge.plan import Plan
 from ctc_bridge.route_setting import RouteSetting
-from ctc_bridge.spad.watch import SpadWatch, Verdict
+from ctc_bridge.spad.verdict import Verdict
+from ctc_bridge.spad.watch import SpadWatch
 from ctc_bridge.timetable import Timetable, read_timetable
 from ctc_bridge.trackside import Trackside
 from idisra import msg
@@ -48,6 +49,7 @@ class CtcAgent(Agent):
         self.describer = Describer(port, site)
         self._desk = desk = Desk(port, site, link, self._refusal, self._units_in)
         self._journal = journal = self._open_journal()
+        journal.on_failure = partial(self._trouble, "journal")
         self._plan = Plan(port, self.describer, self._read(), site.line.time_zone, parameters)
         self._areas = Areas(port, site, link, desk, journal)
         self._trackside = Trackside(site.layout, desk.alarms, port.now())
@@ -63,7 +65,6 @@ class CtcAgent(Agent):
         desk.on_record = self._on_record
         desk.standing.on_change = lambda: journal.keep_standing(desk.standing)
         desk.alarms.on_change = lambda state: journal.add_alarm(state, port.now())
-        journal.on_failure = partial(self._trouble, "journal")
 
         if parameters.journal and not parameters.spad_blacklist_file:
             beside = {"spad_blacklist_file": f"{parameters.journal}.blacklist"}
@@ -158,10 +159,12 @@ class CtcAgent(Agent):
             given_by="SPAD alarm",
             role=Role.OPERATOR.value,
         )
-        # It may tighten an operator's call, but not loosen it or make it lapse.
+        # It may tighten an operator's call, but not loosen it or make it lapse sooner.
         for other in self._desk.standing:
-            if (other.name, other.subject) == (call.name, call.subject) and not other.wait_s:
-                call.speed_mps, call.wait_s = min(call.speed_mps, other.speed_mps), 0.0
+            if (other.name, other.subject) == (call.name, call.subject):
+                call.speed_mps = min(call.speed_mps, other.speed_mps)
+                both_end = call.wait_s and other.wait_s
+                call.wait_s = max(call.wait_s, other.wait_s) if both_end else 0.0
         self._desk.give(call)
 
     def _station_of(self, signal: str) -> str:

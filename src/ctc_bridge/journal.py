@@ -38,7 +38,7 @@ Row = Sequence[object]
 
 
 class Journal:
-    """A write is on the disk when it returns. One that fails is told to `on_failure`."""
+    """A write is on the disk when it returns. A failed write or read is told to `on_failure`."""
 
     def __init__(self, path: Path | None) -> None:
         self._path = path
@@ -77,7 +77,7 @@ class Journal:
 
     def last_id(self, desk: str) -> int:
         rows = self._read("SELECT max(id) FROM commands WHERE desk = ?", desk)
-        return int(rows[0][0] or 0)
+        return int(rows[0][0] or 0) if rows else 0
 
     def _prepare(self) -> None:
         owner, version, tables = (
@@ -107,7 +107,8 @@ class Journal:
         try:
             return self._db.execute(query, values).fetchall()
         except sqlite3.Error as error:
-            raise InputError(self._path or "", "", f"cannot be read: {error}") from error
+            self.on_failure(f"the journal cannot be read: {error}")
+            return []
 
     def _write(self, table: str, rows: Sequence[Row], *, replacing: bool = False) -> None:
         try:

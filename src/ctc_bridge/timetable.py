@@ -132,6 +132,9 @@ def _conditions(table: Table, row: Row, station: str) -> list[Command]:
     wait_s = float(row["wait_s"] or 0.0)
     if not 0 <= wait_s <= _DAY_S:
         raise table.error(row, "wait_s", "should be from zero to a day")
+    # The plan keeps one condition between two trains at a station, so the order would be lost.
+    if row["after"] and row["after"] == row["connection"]:
+        raise table.error(row, "connection", "names the same train as after; give only one")
     conditions = []
     for column, name in _CONDITIONS.items():
         if row[column] == row["train"]:

@@ -3,9 +3,9 @@ import math
 import pytest
 
 from desks import ACCEPTED, BIRKFELD, NEEDS_CONFIRMATION, REFUSED, Desks
-from idisra.msg import Alarm, Claim, CommandRecord, Grant, SignalStatus
+from idisra.msg import Alarm, Claim, CommandRecord, Grant, SignalStatus, TrainStatus
 from idisra_bringup.virtual.network import Disturbance
-from idisra_core.channels import CENTRE, SIGNAL_STATUS
+from idisra_core.channels import CENTRE, SIGNAL_STATUS, TRAIN_STATUS, TRAINS
 
 
 @pytest.fixture
@@ -158,6 +158,20 @@ def test_conditions_change_while_running_and_are_recalled(tmp_path):
     desks.restart(f"{CENTRE}/ctc")
     desks.advance(2)
     assert [(it.number, it.other_number) for it in desks.shown[CENTRE].conditions] == [("2", "3")]
+
+
+@pytest.mark.parametrize("wait_s", [0.0, 600.0])
+def test_a_spad_alarm_neither_loosens_nor_shortens_an_operators_call(wait_s):
+    desks = Desks(spad_call_speed_mps=5.0, spad_call_s=20.0)
+    desks.advance(40)  # Until the signal has been seen at stop for long enough.
+    desks.give("emergency_call", "birkfeld", wait_s=wait_s)
+    for distance_m in (20.0, -20.0):
+        status = TrainStatus(element=f"{TRAINS}/unit_1", state=TrainStatus.RUNNING, number="1")
+        status.next_signal, status.next_signal_m, status.authority_m = "B5", distance_m, distance_m
+        desks.publish(TRAIN_STATUS, TRAINS, status)
+    desks.advance(30)
+    (call,) = desks.shown[CENTRE].standing
+    assert (call.given_by, call.speed_mps, call.wait_s) == ("SPAD alarm", 0.0, wait_s)
 
 
 def test_the_centre_works_on_without_its_files(tmp_path):

@@ -70,6 +70,17 @@ def test_other_files_are_refused_and_left_alone(tmp_path):
         assert path.read_bytes() == before
 
 
+def test_the_centre_works_on_with_a_journal_that_opens_but_is_damaged(tmp_path):
+    path = tmp_path / "journal.db"
+    Journal(path).close()
+    ((page_bytes,),), whole = rows(path, "PRAGMA page_size"), path.read_bytes()
+    path.write_bytes(whole[:page_bytes].ljust(len(whole), b"\xff"))
+    desks = Desks(journal=str(path))
+    assert "cannot be read" in desks.centre.health().message
+    desks.give("hold_signal", "B1")
+    assert desks.standing() == [("hold_signal", "B1")]
+
+
 def test_a_failed_write_is_told(tmp_path):
     journal, failures = Journal(tmp_path / "journal.db"), []
     journal.on_failure = failures.append

@@ -58,6 +58,7 @@ def test_times_past_midnight_belong_to_the_day_before(tmp_path, now, departure):
         ("1,aldern,,23:55\n1,carrow,00:09", "line 3.*24:10"),
         ("1,carrow,,08:00\n1,carrow,,09:00", "line 3.*already"),
         ("1,carrow,,08:00,,1", "itself"),
+        ("1,carrow,,08:00,,2,2", "line 2.*connection.*same train"),
         ("1,carrow,,08:00,,2,,-5", "wait_s"),
         ("1,carrow,,soon", "line 2.*departure"),
         ("", "no trains"),

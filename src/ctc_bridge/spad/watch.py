@@ -17,8 +17,6 @@ from idisra_core.agent import Port
 from idisra_core.errors import InputError
 from idisra_core.site import Site
 
-__all__ = ["SpadParameters", "SpadWatch", "Verdict"]
-
 _POSITION_AGE_S = 0.5
 """A status carries the last position, and those come twice a second."""
 _ROUNDING_M = 0.01
@@ -49,7 +47,7 @@ class SpadWatch:
         site: Site,
         parameters: SpadParameters,
         on_alarm: Callable[[Verdict], None],
-        on_warning: Callable[[Verdict], None] | None = None,
+        on_warning: Callable[[Verdict], None],
     ) -> None:
         self._port = port
         self._line = site.line
@@ -175,8 +173,7 @@ class SpadWatch:
             self._port.report("spad_candidate", verdict.signal, f"{verdict} (log only)")
         else:
             self._port.report(f"spad_{verdict.outcome}", verdict.signal, str(verdict))
-            if handler := self._handlers[verdict.outcome]:
-                handler(verdict)
+            self._handlers[verdict.outcome](verdict)
 
     def _open_blacklist(self, name: str) -> Blacklist:
         try:

@@ -7,8 +7,9 @@ import pytest
 
 import lines
 from bench import Bench
+from ctc_bridge.spad.parameters import SpadParameters
 from ctc_bridge.spad.territory import Territory
-from ctc_bridge.spad.watch import SpadParameters, SpadWatch
+from ctc_bridge.spad.watch import SpadWatch
 from idisra.msg import Alarm, FieldCommand, SignalStatus, TrainStatus
 from idisra_core.channels import SIGNAL_STATUS, TRAIN_STATUS, TRAINS, area_of
 from idisra_core.layout.derive import derive_layout
