@@ -12,6 +12,7 @@ from gnss_fusion.attitude.estimator import Orientation, OrientationEstimator
 from gnss_fusion.attitude.pairing import Pairing
 from gnss_fusion.raw.messages import broadcast_from_message, epoch_from_message
 from gnss_fusion.raw.solution import Solution
+from gnss_fusion.receiver.messages import LAST_STAMP_S
 from gnss_fusion.receiver.topics import EPHEMERIS, IONOSPHERE, OBSERVATIONS
 from idisra.msg import Attitude, GnssEphemeris, GnssIonosphere, GnssObservations
 from idisra_core.agent import Agent, Channel, Health, Level, Parameters, Port
@@ -19,8 +20,6 @@ from idisra_core.site import Site
 from idisra_core.stamps import to_stamp
 
 ATTITUDE = Channel("attitude", Attitude)
-
-_LATEST_STAMP_S = 2**31 - 1
 
 
 class AttitudeParameters(Parameters):
@@ -74,7 +73,7 @@ class AttitudeAgent(Agent):
 
     def _on_observations(self, antenna: int, message: GnssObservations) -> None:
         epoch = epoch_from_message(message)
-        if not 0 < epoch.time_s < _LATEST_STAMP_S:
+        if not 0 < epoch.time_s < LAST_STAMP_S:
             return
         for moment in self._pairing.add(antenna, epoch):
             self._heard_s = self.port.now()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from gnss_fusion.attitude.estimator import Orientation, OrientationEstimator
 from gnss_fusion.attitude.pairing import Moment, Pairing
-from gnss_fusion.raw.logs import read_broadcasts, read_records
+from gnss_fusion.raw.logs import NOTHING_SOLVED, read_broadcasts, read_records
 from gnss_fusion.raw.observations import Epoch
 from gnss_fusion.raw.solution import Status
 from idisra_core.errors import InputError
@@ -35,8 +35,7 @@ def orient_logs(
     if unpaired:
         raise InputError(paths[min(unpaired)], "", f"has no epoch at a time of {paths[0].name}")
     if all(one.position.status == Status.UNKNOWN for one in orientations):
-        cause = "no epoch has four satellites with known orbits; is --nav of the same day?"
-        raise InputError(paths[0], "", cause)
+        raise InputError(paths[0], "", NOTHING_SOLVED)
     if not any(one.is_valid for one in orientations):
         cause = "the antennas must stand apart and share the phase of six satellites"
         hint = ", and --baseline must be right within 5 cm" if lengths_m else ""

@@ -13,8 +13,8 @@ from gnss_fusion.fusion.measurement import (
     Measurement,
     Status,
 )
-from gnss_fusion.fusion.messages import from_message
-from gnss_fusion.fusion.odometer import Odometer, Reading
+from gnss_fusion.fusion.messages import from_message, path_from_message
+from gnss_fusion.fusion.odometer import SAME_TIME_S, Odometer, Reading
 from gnss_fusion.fusion.odometry import OdometryOutput
 from gnss_fusion.fusion.parameters import FusionParameters
 from gnss_fusion.fusion.run import RunTracker
@@ -22,7 +22,6 @@ from gnss_fusion.track.path import Path
 from idisra.msg import GnssFix, RunPath, TrackPosition, WheelSpeed
 from idisra_core import channels
 from idisra_core.agent import Agent, Health, Level, Port
-from idisra_core.line.model import Span
 from idisra_core.site import Site
 from idisra_core.stamps import from_stamp, to_stamp
 
@@ -32,7 +31,6 @@ if TYPE_CHECKING:
 
 _LATCHED_ARRIVES_S = 5.0
 _STANDING_MPS = 0.3
-_SAME_TIME_S = 1e-4
 _LATEST_FREE_FIX_S = 2.0
 _LAST_STAMP_S = 2**31 - 1
 _HEALTH = {
@@ -101,9 +99,8 @@ class FusionAgent(Agent):
             self._earlier = self._tracker if message.run else None
             self._run, self._path, self._tracker, self._locator = message.run, None, None, None
         if message.run:
-            spans = [Span(span.track, span.from_m, span.to_m) for span in message.spans]
             try:
-                self._path = Path(self.site.line, spans, message.from_m)
+                self._path = path_from_message(self.site.line, message)
             except ValueError as error:
                 self.port.report("run_path_refused", detail=str(error))
             if self._tracker and self._path:
@@ -166,7 +163,7 @@ class FusionAgent(Agent):
         due = []
         for _ in range(len(self._waiting)):
             fix = self._waiting.popleft()
-            if fix.time_s > wheel.time_s + _SAME_TIME_S:
+            if fix.time_s > wheel.time_s + SAME_TIME_S:
                 self._waiting.append(fix)
             elif then := self._odometer.at(fix.time_s):
                 due.append((fix, then))

@@ -1,8 +1,10 @@
-"""A receiver's message as the filters take it."""
+"""A receiver's fix and a train's run path, as the filters take them."""
 
 from gnss_fusion.fusion.measurement import Measurement, measurement
 from gnss_fusion.receiver.fix import FixKind
-from idisra.msg import GnssFix
+from gnss_fusion.track.path import Path
+from idisra.msg import GnssFix, RunPath
+from idisra_core.line.model import Line, Span
 from idisra_core.stamps import from_stamp
 
 _KINDS = {getattr(GnssFix, kind.name): kind for kind in FixKind if hasattr(GnssFix, kind.name)}
@@ -19,3 +21,9 @@ def from_message(message: GnssFix) -> Measurement | None:
         message.speed_mps,
         message.course_deg,
     )
+
+
+def path_from_message(line: Line, message: RunPath) -> Path:
+    """Raises ValueError if it is not on the line, or has no length."""
+    spans = [Span(span.track, span.from_m, span.to_m) for span in message.spans]
+    return Path(line, spans, message.from_m)

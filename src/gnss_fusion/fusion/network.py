@@ -84,7 +84,8 @@ class NetworkTracker:
     ) -> None:
         """Move on, by the wheel if there is one, else by a drifting fix's step, else by inertia."""
         step_s, before = time_s - self.time_s, self.wheel
-        if step_s <= 0.0:
+        # A fix that is stamped a hair before a wheel sample has already come with its reading.
+        if step_s <= 0.0 or (wheel and wheel is before):
             return
         step_m = sighting.step_m if sighting and self._fixed_s == self.time_s else None
         is_drifting = sighting is not None and sighting.drifted_s > 0.0

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 HARDEST_MPS2 = 3.0
 """No train changes its speed faster, so a wheel that does has lost its grip."""
+SAME_TIME_S = 1e-4
+"""A time this close to the latest sample's gets that reading."""
 
 _EFFORT_MPS2 = 0.15
 _EFFORT_LINGERS_S = 2.0
@@ -62,9 +64,9 @@ class Odometer:
     def at(self, time_s: float) -> Reading | None:
         """The wheel at an instant that the samples span."""
         latest = self.latest
-        if latest is None or time_s > latest.time_s + 1e-4:
+        if latest is None or time_s > latest.time_s + SAME_TIME_S:
             return None
-        if time_s >= latest.time_s - 1e-4:
+        if time_s >= latest.time_s - SAME_TIME_S:
             return latest
         for after, before in pairwise(reversed(self._history)):
             if before.time_s <= time_s:

@@ -60,12 +60,10 @@ class Recording:
         latest = self._odometer.latest
         if latest and time_s < latest.time_s - LOOP_S:
             self._wheel_lap, self._odometer, latest = self._wheel_lap + 1, Odometer(), None
-        if distance_m is None:
-            distance_m = latest.distance_m if latest else 0.0
-            distance_m += (
-                (time_s - latest.time_s) * (speed_mps + latest.speed_mps) / 2 if latest else 0
-            )
-        if reading := self._odometer.add(time_s, speed_mps, distance_m):
+        if distance_m is None and latest:
+            step_m = (time_s - latest.time_s) * (speed_mps + latest.speed_mps) / 2
+            distance_m = latest.distance_m + step_m
+        if reading := self._odometer.add(time_s, speed_mps, distance_m or 0.0):
             self._lap(self._wheel_lap).readings.append(reading)
 
     def _lap(self, number: int) -> Lap:

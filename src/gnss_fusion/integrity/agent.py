@@ -5,7 +5,7 @@ from functools import partial
 from math import inf, isfinite
 
 from gnss_fusion.fusion.measurement import Measurement
-from gnss_fusion.fusion.messages import from_message
+from gnss_fusion.fusion.messages import from_message, path_from_message
 from gnss_fusion.integrity.judge import CONFIRMED, LOST, UNKNOWN, Judge, Verdict
 from gnss_fusion.integrity.monitor import LONGEST_GAP_S, Finding, Monitor
 from gnss_fusion.integrity.pairing import Pairing, from_satellites
@@ -15,7 +15,6 @@ from gnss_fusion.track.path import Path
 from idisra.msg import Duty, GnssFix, RunPath, TrackPosition, TrainIntegrity, VehicleState
 from idisra_core import channels
 from idisra_core.agent import Agent, Health, Level, Port
-from idisra_core.line.model import Span
 from idisra_core.site import Site
 from idisra_core.stamps import from_stamp, to_stamp
 
@@ -67,9 +66,8 @@ class IntegrityAgent(Agent):
             self._run, self._pairing, self._separation_m = path.run, Pairing(), length_m
             self._monitor = Monitor(self._parameters, length_m) if 0 < length_m < inf else None
         try:
-            spans = [Span(span.track, span.from_m, span.to_m) for span in path.spans]
-            ahead = Path(self.site.line, spans, path.from_m)
-            self._paths = (ahead, copy(ahead)) if isfinite(path.from_m) else None
+            ahead = path_from_message(self.site.line, path)
+            self._paths = ahead, copy(ahead)
         except ValueError:
             self._paths = None
 

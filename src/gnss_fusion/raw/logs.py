@@ -21,6 +21,7 @@ from gnss_fusion.raw.ubx import RAWX
 from idisra_core.errors import InputError
 
 Record = Epoch | Ephemeris | Ionosphere
+NOTHING_SOLVED = "no epoch has four satellites with known orbits; is --nav of the same day?"
 
 _RINEX, _UBX, _SMARTLOC = "RINEX", "UBX", "smartLoc"
 _UBX_HEAD_BYTES = 2**20
@@ -77,8 +78,7 @@ def solve_log(
     if not statuses:
         raise InputError(path, "", "holds no epoch")
     if statuses == {Status.UNKNOWN}:
-        cause = "no epoch has four satellites with known orbits; is --nav of the same day?"
-        raise InputError(path, "", cause)
+        raise InputError(path, "", NOTHING_SOLVED)
     if base and Status.DIFFERENTIAL not in statuses:
         raise InputError(base, "", f"shares no time and satellites with {path.name}")
     if isinstance(solver, PseudorangeSmoother):

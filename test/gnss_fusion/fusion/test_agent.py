@@ -169,6 +169,19 @@ def test_with_no_run_path_it_searches_the_line_and_survives_a_looping_bag(has_wh
         assert cab.miss_m() < 3.0
 
 
+@pytest.mark.parametrize("early_s", [5e-5, -5e-5])
+def test_with_no_run_path_a_fix_may_be_stamped_a_hair_from_a_wheel_sample(early_s):
+    cab = Cab()
+    for instant in cab.ride.drive(60.0, 15.0):
+        cab.bench.advance(0.5)
+        if fix := instant.fix:
+            early = fix._replace(time_s=fix.time_s - early_s)
+            cab.bench.publish(channels.GNSS_FIX, UNIT, fix_message(early))
+        cab.bench.publish(channels.WHEEL_SPEED, UNIT, wheel_message(instant))
+    assert (cab.positions[-1].track, cab.positions[-1].status) == ("line0", TrackPosition.LOCATED)
+    assert cab.miss_m() < 3.0
+
+
 def test_when_the_wheel_falls_silent_its_positions_no_longer_count_for_the_run():
     cab = Cab()
     cab.send_path()
