@@ -67,13 +67,6 @@ def checked_parameters(log: Path, **flags: tuple[str, object]) -> FusionParamete
         ) from None
 
 
-def refuse_overwriting(output: Path, *inputs: Path | None) -> None:
-    if output.is_file() and any(
-        path and path.exists() and output.samefile(path) for path in inputs
-    ):
-        raise InputError(output, "", "is one of the inputs; give another name")
-
-
 def read_recording(sources: Sources, parameters: FusionParameters, *, smooth: bool) -> Recording:
     """From the receiver's own fixes, or from raw measurements where asked or where it has none.
 

@@ -1,6 +1,7 @@
 """Output files that appear whole or not at all."""
 
 import csv
+import errno
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,6 +13,12 @@ from typing import TextIO
 from idisra_core.errors import InputError
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def refuse_overwriting(output: Path, *inputs: Path | None) -> None:
+    if output.is_file() and any(it and it.exists() and output.samefile(it) for it in inputs):
+        raise InputError(output, "", "is one of the inputs; give another name")
 
 
 @contextmanager
@@ -34,6 +41,11 @@ def atomic_text(path: Path) -> Iterator[TextIO]:
                 draft.replace(target)
         except OSError as error:
             raise _unwritable(path, error) from error
+    except OSError as error:
+        # Any other error may come from what the block reads.
+        if error.errno in _NO_ROOM and not error.filename:
+            raise _unwritable(path, error) from error
+        raise
     finally:
         if not is_stream:
             draft.unlink(missing_ok=True)

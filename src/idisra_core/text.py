@@ -21,7 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)""")
+_XML_DECLARATION = re.compile(rb"""<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)""")
 # Western words have a few accents. A word of nothing else is Cyrillic, Greek or East Asian.
 _FOREIGN_WORD = re.compile(r"[^\x00-\xa0]{4}")
 
@@ -84,7 +84,7 @@ def marked_encoding(head: bytes) -> str | None:
 
 def _declared_encoding(head: bytes) -> str | None:
     """Editors save in another encoding and leave "UTF-8" standing, so that is not believed."""
-    match = _XML_DECLARATION.match(head)
+    match = _XML_DECLARATION.search(head)  # Some exporters put a comment before it.
     return match[1].decode() if match and not match[1].lower().startswith(b"utf") else None
 
 

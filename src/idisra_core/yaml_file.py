@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 import yaml
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
 from idisra_core.errors import InputError
 from idisra_core.text import read_text
@@ -23,6 +23,8 @@ MAX_ALIASED_VALUES = 500_000
 
 Location = Sequence[str | int]
 """The keys and list indices that lead to a value."""
+ANY_CASE = BeforeValidator(lambda word: word.lower() if isinstance(word, str) else word)
+"""Annotates a field that is one of a few words."""
 
 _Model = TypeVar("_Model", bound=BaseModel)
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -75,7 +77,9 @@ class YamlDocument:
         # A misspelt key is also a missing one, and the misspelling is the cause.
         fault = next((f for f in faults if f["type"] == "extra_forbidden"), faults[0])
         location = fault["loc"]
-        if fault["type"] == "extra_forbidden":
+        if fault["type"] == "extra_forbidden" and str(location[-1]).isdigit():
+            cause = "unknown key; a comma ends a value here, so a number needs a decimal point"
+        elif fault["type"] == "extra_forbidden":
             cause = "unknown key" + suggestion(str(location[-1]), _keys_at(model, location[:-1]))
         else:
             cause = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
@@ -93,10 +97,6 @@ class YamlDocument:
         keys = "".join(f"[{key}]" if isinstance(key, int) else f".{key[:60]}" for key in location)
         parts = (f"line {line}" if line else "", keys.removeprefix("."))
         return InputError(self.path, ", ".join(part for part in parts if part), cause)
-
-
-def load_yaml(path: Path, model: type[_Model]) -> _Model:
-    return read_yaml(path).validate(model)
 
 
 def read_yaml(path: Path) -> YamlDocument:

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from idisra_core.errors import InputError
-from idisra_core.yaml_file import FileModel, load_yaml, parse_yaml
+from idisra_core.yaml_file import FileModel, parse_yaml, read_yaml
 
 PATH = Path("plan.yaml")
 
@@ -88,7 +88,7 @@ def test_a_tag_runs_nothing():
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_any_usual_encoding_and_line_end(tmp_path, encoding):
     (tmp_path / "p.yaml").write_bytes("departs: Bad Kösen\r\nloaded: true\r\n".encode(encoding))
-    assert load_yaml(tmp_path / "p.yaml", Plan) == Plan(departs="Bad Kösen", loaded=True)
+    assert read_yaml(tmp_path / "p.yaml").validate(Plan) == Plan(departs="Bad Kösen", loaded=True)
 
 
 _WORDS = st.text(max_size=6).filter(lambda word: word != "<<")

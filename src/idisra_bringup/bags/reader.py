@@ -6,8 +6,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import yaml
-
 from idisra_bringup.bags._mcap_source import McapSource
 from idisra_bringup.bags.topic import Topic, message_type_named
 from idisra_core.errors import InputError
@@ -17,7 +15,6 @@ if TYPE_CHECKING:
     from rosbags.interfaces import Connection
 
 _SUFFIXES = (".mcap", ".db3")
-_MAX_METADATA_BYTES = 2**26
 
 
 def is_bag(path: Path) -> bool:
@@ -105,10 +102,13 @@ def _parts(path: Path) -> list[_Rosbags | McapSource]:
 def _metadata(path: Path) -> dict[str, Any]:
     if not path.is_file():
         return {}
-    text = read_text(path, max_bytes=_MAX_METADATA_BYTES)
+    from idisra_core.yaml_file import MAX_BYTES, parse_yaml
+
+    text = read_text(path, max_bytes=MAX_BYTES)
     # The topics are most of it, and each file knows its own.
     text = re.sub(r"(?m)^  topics_with_message_count:.*\n(?:  [ -].*\n)*", "", text)
-    return dict((yaml.safe_load(text) or {}).get("rosbag2_bagfile_information", {}))
+    about = parse_yaml(text, path).data if text.strip() else {}
+    return dict(about.get("rosbag2_bagfile_information") or {})
 
 
 def _split_order(path: Path) -> tuple[str, int]:

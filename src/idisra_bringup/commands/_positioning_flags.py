@@ -1,4 +1,4 @@
-"""The flags that `locate` and `defects` share."""
+"""The flags that `convert`, `locate` and `defects` share."""
 
 from pathlib import Path
 from typing import Annotated

@@ -16,7 +16,11 @@ def progress_bar(total: float | None) -> Iterator[Callable[[float, str], None]]:
 
     columns = (BarColumn(), TextColumn("{task.description}", markup=False), TimeRemainingColumn())
     with Progress(
-        *columns, console=Console(stderr=True), transient=True, refresh_per_second=4
+        *columns,
+        console=Console(stderr=True),
+        transient=True,
+        refresh_per_second=4,
+        redirect_stdout=sys.stdout.isatty(),  # Else what is meant for a file goes to the terminal.
     ) as progress:
         task = progress.add_task("starting", total=total)
         yield lambda done, words: progress.update(task, completed=done, description=words)

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from idisra_bringup.commands._progress import progress_bar
 from idisra_core.errors import InputError
 from idisra_core.output import atomic_csv, atomic_text, iso_time
 
@@ -50,7 +51,9 @@ def command(
         cause = "--antenna-height and --level must be numbers, and --rail-spacing above zero"
         raise InputError("options", "", cause)
     _refuse_overwriting([*observations, *nav], [path for path in (output, track, plot) if path])
-    orientations = orient_logs(observations, nav, baseline or ())
+    with progress_bar(None) as show:
+        show(0, "solving")
+        orientations = orient_logs(observations, nav, baseline or ())
     stretches = track_geometry(orientations, Mounting(antenna_height, *level, rail_spacing))
     with ExitStack() as files:
         write = files.enter_context(atomic_csv(output, ("time", *_ANGLES)))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from idisra_bringup.commands import _run_options as shared
+from idisra_bringup.commands._progress import progress_bar
 from idisra_core.errors import InputError
 
 if TYPE_CHECKING:
@@ -31,7 +32,9 @@ def command(
     from idisra_core.layout.table import interlocking_table
     from idisra_sim.traffic import journeys_of
 
-    setup = _load(what)
+    with progress_bar(None) as show:
+        show(0, "deriving the routes")
+        setup = _load(what)
     line, layout = setup.site.line, setup.site.layout
     if table:
         _say(*interlocking_table(line, layout))

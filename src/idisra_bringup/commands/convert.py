@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from idisra_bringup.commands import _positioning_flags as flags
 from idisra_core.errors import InputError
-from idisra_core.output import atomic_csv, iso_time
+from idisra_core.output import atomic_csv, iso_time, refuse_overwriting
 from idisra_core.tables.flags import with_table_flags
 from idisra_core.tables.options import TableOptions
 
@@ -23,24 +24,19 @@ _NAMESPACE = re.compile(r"(/[A-Za-z][A-Za-z0-9_]*)*")
 
 @with_table_flags
 def command(
-    log: Annotated[Path, typer.Argument(help="NMEA, UBX, CSV, GPX, RINEX or a bag.")],
+    log: flags.Log,
     output: Annotated[
         Path, typer.Option("--output", "-o", help="A .csv file, or else a new rosbag2 folder.")
     ],
     table_options: TableOptions,
-    nav: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="A RINEX navigation file. Repeatable.")
-    ] = None,
+    nav: flags.Nav = None,
     date: Annotated[
         datetime | None,
         typer.Option(
             formats=["%Y-%m-%d"], help="The log's first day, if it has none or a wrong one."
         ),
     ] = None,
-    topic: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="The topic to read from a bag. Repeatable."),
-    ] = None,
+    topic: flags.Topic = None,
     namespace: Annotated[str, typer.Option(help="Write a bag's topics under this name.")] = "",
 ) -> None:
     """Decode a receiver's log into a table of fixes, or into a bag."""
@@ -49,8 +45,7 @@ def command(
     from idisra_bringup.bags.reader import is_bag
 
     is_table = output.suffix.lower() == ".csv" or output.is_char_device() or output.is_fifo()
-    if output.is_file() and log.is_file() and output.samefile(log):
-        raise InputError(output, "", "is the log itself; give another name")
+    refuse_overwriting(output, log, *nav or ())
     if not _NAMESPACE.fullmatch(namespace):
         raise InputError(output, "--namespace", "expected a name such as /trains/unit_1")
     if is_rinex(log):

@@ -11,6 +11,7 @@ import typer
 from gnss_fusion.defects.methods import Method
 from idisra_bringup.commands import _positioning_flags as flags
 from idisra_core.errors import InputError
+from idisra_core.output import refuse_overwriting
 from idisra_core.tables.flags import with_table_flags
 from idisra_core.tables.options import TableOptions
 
@@ -63,7 +64,7 @@ def command(
         raise InputError(defects, "--probe-ahead", f"should be within {_LONGEST_TRAIN_M:.0f} m")
     if not isfinite(clock_ahead):
         raise InputError(defects, "--clock-ahead", "should be a number of seconds")
-    positioning.refuse_overwriting(output, *logs, defects, line, base, wheel, *nav or ())
+    refuse_overwriting(output, *logs, defects, line, base, wheel, *nav or ())
     parameters = positioning.checked_parameters(
         log, map_error_m=("--map-error", map_error), base_ecef_m=("--base-ecef", base_ecef or ())
     )

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from idisra_core.errors import InputError
+from idisra_bringup.commands._progress import progress_bar
+from idisra_core.output import atomic_text, refuse_overwriting
 
 
 def command(
@@ -18,12 +19,13 @@ def command(
     """Turn a map of a railway into a line file, and report what had to be assumed."""
     from idisra_core.line.files import parse_line
     from idisra_core.line.importing import import_line
-    from idisra_core.output import atomic_text
 
-    imported = import_line(file)
-    if output.is_file() and output.samefile(file):
-        raise InputError(output, "", "is the file to import; give another name to write to")
-    line = parse_line(imported.text, file)
+    refuse_overwriting(output, file)
+    with progress_bar(None) as show:
+        show(0, "importing")
+        imported = import_line(file)
+        show(0, "checking the line")
+        line = parse_line(imported.text, file)
     with atomic_text(output) as stream:
         stream.write(imported.text)
 

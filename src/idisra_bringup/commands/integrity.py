@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from idisra_core.errors import InputError
-from idisra_core.output import atomic_csv, iso_time
+from idisra_core.output import atomic_csv, iso_time, refuse_overwriting
 from idisra_core.tables.flags import with_table_flags
 from idisra_core.tables.options import TableOptions
 
@@ -48,9 +48,8 @@ def command(
 
     if length is not None and not 0 < length <= _LONGEST_M:
         raise InputError(front, "--length", f"must be above 0 and at most {_LONGEST_M} metres")
-    for log in (front, rear):
-        if output and log and output.is_file() and log.is_file() and output.samefile(log):
-            raise InputError(output, "", "is one of the logs; give another name")
+    if output:
+        refuse_overwriting(output, front, rear)
     lengths: list[tuple[float, float]] = []
     if rear is None:
         front_topic, rear_topic, lengths = _look_into_bag(front, front_topic, rear_topic)

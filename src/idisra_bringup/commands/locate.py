@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from idisra_bringup.commands import _positioning_flags as flags
-from idisra_core.output import atomic_csv, iso_time
+from idisra_core.output import atomic_csv, iso_time, refuse_overwriting
 from idisra_core.tables.flags import with_table_flags
 from idisra_core.tables.options import TableOptions
 
@@ -54,7 +54,7 @@ def command(
     from idisra_bringup.commands._progress import progress_bar
     from idisra_core.line.files import load_line
 
-    positioning.refuse_overwriting(output, log, line, base, wheel, *nav or ())
+    refuse_overwriting(output, log, line, base, wheel, *nav or ())
     parameters = positioning.checked_parameters(
         log,
         antenna_behind_front_m=("--lever-arm", lever_arm),

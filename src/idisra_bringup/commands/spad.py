@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from idisra_bringup.commands._progress import progress_bar
 from idisra_core.errors import InputError
+from idisra_core.output import atomic_csv, iso_time, refuse_overwriting
 from idisra_core.tables.flags import with_table_flags
 from idisra_core.tables.options import TableOptions
 
@@ -70,12 +72,8 @@ def command(
     from ctc_bridge.spad.verdict import Outcome
     from idisra_core.layout.derive import derive_layout
     from idisra_core.line.files import load_line, shipped_line
-    from idisra_core.output import atomic_csv, iso_time
 
-    if output.is_file():
-        from idisra_bringup.positioning import refuse_overwriting
-
-        refuse_overwriting(output, events, line, sections, blacklist)
+    refuse_overwriting(output, events, line, sections, blacklist)
     railway = load_line(line if line.suffix or line.exists() else shipped_line(str(line)))
     own_names = read_own_names(sections, railway, table_options.encoding) if sections else None
     territory = Territory(railway, derive_layout(railway), own_names)
@@ -95,10 +93,12 @@ def command(
     unreliable = Blacklist(blacklist)
     outcomes: Counter[str] = Counter()
     rules: Counter[str] = Counter()
-    with atomic_csv(output, _COLUMNS) as write_row:
+    with progress_bar(None) as show, atomic_csv(output, _COLUMNS) as write_row:
+        show(0, "reading")
 
         def record(it: "Verdict") -> None:
             outcomes[it.outcome] += 1
+            show(0, f"at {iso_time(it.time_s)}, {outcomes[Outcome.ALARM]} alarms")
             for rule in it.suppressed_by:
                 rules[rule] += 1
             if it.outcome is Outcome.ALARM or not only_alarms:

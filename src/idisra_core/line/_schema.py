@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from idisra_core.yaml_file import FileModel
+from idisra_core.yaml_file import ANY_CASE, FileModel
 
 VERSION = 1
 MAX_SPEED_KMH = 600.0
@@ -24,16 +24,12 @@ def _track_id(id: str) -> str:
     return id
 
 
-def _lower_case(word: Any) -> Any:
-    return word.lower() if isinstance(word, str) else word
-
-
 def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
 Id = Annotated[str, AfterValidator(_printable)]
-Direction = Annotated[Literal["up", "down"], BeforeValidator(_lower_case)]
+Direction = Annotated[Literal["up", "down"], ANY_CASE]
 Speed = Annotated[float, Field(ge=1.0, le=MAX_SPEED_KMH)]
 Offset = Annotated[float, Field(ge=0.0)]
 Position = tuple[

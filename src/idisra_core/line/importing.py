@@ -22,7 +22,8 @@ _SUFFIX_FORMATS = {
 }
 _COMPRESSED_MARKS = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"PK\x03\x04")
 _DECLARATION = re.compile(r"<\?xml\s[^>]*\?>")
-_DECLARED_ENCODING = re.compile(rb"""<\?xml\s[^>]*encoding=["']((?!(?i:utf))[\w-]+)""")
+# A line file may be written as JSON, and a feature of a map may have a property "tracks".
+_TELLING_KEY = re.compile(r"\b(features|tracks)\W?\s*:")
 _ROOT = re.compile(r"<!--.*?(?:-->|\Z)|<(?:[\w.-]+:)?([A-Za-z][\w.-]*)", re.DOTALL)
 
 
@@ -82,7 +83,8 @@ def _format(path: Path, stream: BinaryIO) -> str:
     start = head.decode(marked_encoding(head) or "latin-1", "ignore").lstrip("\ufeff \t\r\n")
     if start.startswith("<"):
         return "xml"
-    is_yaml = path.suffix.lower() in (".yaml", ".yml") or re.search(r"\btracks\W?:", start)
+    key = _TELLING_KEY.search(start)
+    is_yaml = path.suffix.lower() in (".yaml", ".yml") or (key and key[1] == "tracks")
     if start.startswith("{") and not is_yaml:
         return "json"
     return _SUFFIX_FORMATS.get(path.suffix.lower(), "yaml")
@@ -111,8 +113,7 @@ def _read(path: Path, stream: BinaryIO, file_format: str) -> Draft:
 
 def _xml_text(path: Path, stream: BinaryIO) -> str:
     """Decoded, and without the declaration, which may be misplaced or name another encoding."""
-    declared = _DECLARED_ENCODING.search(stream.read(_HEAD_BYTES))
-    text = decode(path, stream, declared[1].decode() if declared else None).read()
+    text = decode(path, stream).read()
     text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text.lstrip("\ufeff"), 1)
     if (entity := text.find("<!ENTITY")) >= 0:
         line = text.count("\n", 0, entity) + 1

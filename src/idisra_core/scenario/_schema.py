@@ -8,13 +8,10 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from idisra_core.scenario.model import DEFAULT_DWELL_S, MAX_DURATION_S, MAX_TRAINS
 from idisra_core.site import Block
-from idisra_core.yaml_file import FileModel
+from idisra_core.tables.times import read_moment
+from idisra_core.yaml_file import ANY_CASE, FileModel
 
 VERSION = 1
-
-
-def _lower_case(word: Any) -> Any:
-    return word.lower() if isinstance(word, str) else word
 
 
 def _seconds_after_midnight(text: Any) -> int:
@@ -27,10 +24,10 @@ def _seconds_after_midnight(text: Any) -> int:
 
 def _date_and_time(text: Any) -> datetime:
     try:
-        padded = re.sub(r"([ T])(\d:)", r"\g<1>0\2", str(text).strip())
-        moment = datetime.fromisoformat(padded.replace("/", "-"))
+        moment = read_moment(str(text).strip()[:100])
     except ValueError:
-        raise ValueError(f"should be such as 2025-06-02 08:00, not {text!r:.60}") from None
+        cause = "should be a date whose day and month are clear, such as 2025-06-02 08:00"
+        raise ValueError(f"{cause}, not {text!r:.60}") from None
     if not 1981 <= moment.year <= 2036:
         raise ValueError("should be from 1981 to 2036, where both GNSS and ROS time reach")
     return moment.replace(microsecond=0)
@@ -54,16 +51,16 @@ _Rate = Annotated[float, Field(ge=0.05, le=5.0)]
 class TrainTypeEntry(FileModel):
     """What is left out is as in the standard type of its class."""
 
-    train_class: Annotated[
-        Literal["freight", "regional", "express"] | None, BeforeValidator(_lower_case)
-    ] = Field(None, alias="class")
+    train_class: Annotated[Literal["freight", "regional", "express"] | None, ANY_CASE] = Field(
+        None, alias="class"
+    )
     length_m: float | None = Field(None, ge=5.0, le=5000.0)
     top_speed_kmh: float | None = Field(None, ge=5.0, le=600.0)
     acceleration_mps2: _Rate | None = None
     braking_mps2: _Rate | None = None
     emergency_braking_mps2: _Rate | None = None
     brake_build_up_s: float | None = Field(None, ge=0.0, le=60.0)
-    gnss: Annotated[Literal["plain", "dgps"] | None, BeforeValidator(_lower_case)] = None
+    gnss: Annotated[Literal["plain", "dgps"] | None, ANY_CASE] = None
 
 
 class CallEntry(FileModel):
@@ -91,7 +88,7 @@ class TrafficEntry(FileModel):
 
 
 class FaultEntry(FileModel):
-    kind: Annotated[str, BeforeValidator(_lower_case)]
+    kind: Annotated[str, ANY_CASE]
     at: TimeOfDay
     duration_s: Duration | None = None
     target: Annotated[str, AfterValidator(_plain_spaces)] = ""
@@ -110,7 +107,7 @@ class ScenarioFile(FileModel):
     duration_s: Duration | None = None
     rate: float = Field(1.0, gt=0.0, le=1000.0)
     seed: int = 0
-    block: Annotated[Block, BeforeValidator(_lower_case)] = Block.FIXED
+    block: Annotated[Block, ANY_CASE] = Block.FIXED
     train_types: dict[str, TrainTypeEntry] = Field(default_factory=dict)
     trains: list[TrainEntry] = Field(default_factory=list)
     traffic: TrafficEntry = TrafficEntry()

@@ -52,7 +52,8 @@ def load_scenario(what: str) -> tuple[Scenario, Line, YamlDocument]:
 
 def _is_scenario(document: YamlDocument) -> bool:
     keys = document.data if isinstance(document.data, dict) else ()
-    return "tracks" not in keys and any(key in keys for key in ("line", "trains", "traffic"))
+    own_keys = ScenarioFile.model_fields.keys() - {"version"}
+    return "tracks" not in keys and any(key.lower() in own_keys for key in keys)
 
 
 class _Reader:

@@ -14,7 +14,7 @@ class Kind(Enum):
     TIME = auto()
     """A moment, as Unix seconds. A `date` column beside a time of day is used."""
     CLOCK = auto()
-    """A time of day or a duration (12:30, 25:10:05, 90), as seconds."""
+    """A time of day or a duration (12:30, 25:10:05, 90 s), as seconds."""
     LATITUDE = auto()
     LONGITUDE = auto()
 

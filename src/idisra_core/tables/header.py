@@ -32,10 +32,13 @@ class Header:
 
 
 def find_header(
-    path: Path, lines: Sequence[str], columns: Sequence[Column], renames: Sequence[str]
+    path: Path, lines: Sequence[str], columns: Sequence[Column], renames: Sequence[str] | None
 ) -> Header:
-    """The first of `lines` that names every required column. `renames` are the --column flags."""
-    chosen = _chosen_headings(path, columns, renames)
+    """The first of `lines` that names every required column.
+
+    `renames` are the --column flags, or None where there is no such flag.
+    """
+    chosen = _chosen_headings(path, columns, renames or ())
     nearest: Header | None = None
     for number, line in enumerate(lines, start=1):
         readings = [_read(number, line, mark, columns, chosen) for mark in _DELIMITERS]
@@ -49,11 +52,11 @@ def find_header(
         raise InputError(path, "", "is empty")
     name = (_missing(nearest, columns, chosen) or [columns[0].name])[0]
     found = ", ".join(repr(heading[:30]) for heading in nearest.headings[:15])
+    remedy = "rename it" if renames is None else f"give --column {name}=HEADING"
     raise InputError(
         path,
         f"line {nearest.line}",
-        f"no column {chosen.get(name, name)!r} among {found}; "
-        f"if it has another heading, give --column {name}=HEADING",
+        f"no column {chosen.get(name, name)!r} among {found}; if it has another heading, {remedy}",
     )
 
 
@@ -74,7 +77,8 @@ def _chosen_headings(
 def _read(
     number: int, line: str, delimiter: str, columns: Sequence[Column], chosen: dict[str, str]
 ) -> Header:
-    text = re.sub(r"^\s*[#%]+", "", line)  # Programs often write their header as a comment.
+    # Programs often write their header as a comment, but a "#" alone heads the rows' numbers.
+    text = re.sub(r"^\s*[#%]++(?![,;\t|])", "", line)
     try:
         cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:

@@ -45,16 +45,19 @@ class Row:
 def open_table(
     path: Path, columns: Sequence[Column], options: TableOptions | None = None
 ) -> Iterator["Table"]:
+    """Give no `options` for a table that no flag reaches, so that it is not sent to --column."""
     with open_bytes(path) as stream:
-        yield Table(path, stream, columns, options or TableOptions())
+        yield Table(path, stream, columns, options)
 
 
 class Table:
     """The rows of an open table, to be iterated. Memory does not grow with the file."""
 
     def __init__(
-        self, path: Path, stream: BinaryIO, columns: Sequence[Column], options: TableOptions
+        self, path: Path, stream: BinaryIO, columns: Sequence[Column], options: TableOptions | None
     ) -> None:
+        renames = options.column if options else None
+        options = options or TableOptions()
         self.path = path
         self._text = decode(path, stream, options.encoding)
         self._columns = columns
@@ -62,9 +65,7 @@ class Table:
         wants_date = any(column.kind is Kind.TIME for column in columns)
         wants_date &= all(column.name != DATE.name for column in columns)
         top = list(itertools.islice(self._lines(), _MAX_TITLE_LINES))
-        self._header = find_header(
-            path, top, [*columns, DATE] if wants_date else columns, options.column
-        )
+        self._header = find_header(path, top, [*columns, DATE] if wants_date else columns, renames)
         self.headings = self._header.headings
         """The header as written."""
         self._sources = dict(self._header.sources)
@@ -199,7 +200,7 @@ class Table:
             case Kind.TIME:
                 return self._times(source, factor).read
             case Kind.CLOCK:
-                return partial(self._read_clock, factor or 1.0)
+                return partial(self._read_clock, factor)
             case Kind.LATITUDE:
                 return partial(_read_coordinate, "NS", 90, factor or 1.0)
             case Kind.LONGITUDE:
@@ -220,11 +221,13 @@ class Table:
             raise InputError(self.path, "--timezone", str(error)) from None
         return Times(self._options, zone, unit_s, partial(self._time_cells, source.index))
 
-    def _read_clock(self, factor: float, cell: str) -> float:
-        clock_s = read_clock(cell)
-        if clock_s is None and ":" in cell:
-            raise ValueError("is not a time of day")
-        return self._numbers.read(cell, "s", factor) if clock_s is None else clock_s
+    def _read_clock(self, factor: float | None, cell: str) -> float:
+        if (clock_s := read_clock(cell)) is not None:
+            return clock_s
+        # Taken as seconds, 0803, 8.03 and a spreadsheet's 0.335 would all be just after midnight.
+        if ":" in cell or (factor is None and cell[-1].isdigit()):
+            raise ValueError("is not a time of day such as 08:03, and names no unit such as s")
+        return self._numbers.read(cell, "s", factor or 1.0)
 
 
 def _is_filler(cells: list[str], width: int) -> bool:

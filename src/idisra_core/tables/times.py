@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
 from zoneinfo import ZoneInfo
@@ -59,6 +60,20 @@ def read_clock(cell: str) -> float | None:
     return _clock_s(*match.groups()) if match else None
 
 
+def read_moment(text: str) -> datetime:
+    """A date and time that stands alone, so that nothing settles its day and month."""
+    with suppress(ValueError):
+        return datetime.fromisoformat(text)
+    match = _DATE_AND_CLOCK.fullmatch(text := normalised(text))
+    days = set(_readings(match[1] if match else text).values())
+    if len(days) != 1:
+        raise ValueError(_NOT_A_TIME)
+    try:
+        return _on_day(days.pop(), match)
+    except OverflowError:
+        raise ValueError(_NOT_A_TIME) from None
+
+
 class Times:
     """Reads one column of moments. `01/02/2024` takes its meaning from the column's others."""
 
@@ -104,12 +119,7 @@ class Times:
         match = _DATE_AND_CLOCK.fullmatch(cell)
         day = self._date(match[1] if match else cell)
         self._last_day = match[1] if match else None, day
-        clock_s = _clock_s(*match.groups()[1:5]) if match else 0.0
-        if clock_s > 86400:
-            raise ValueError("has an hour past 24")
-        zone = zone_named(match[6]) if match and match[6] else None
-        midnight = datetime(day.year, day.month, day.day, tzinfo=zone)
-        return self._unix_s(midnight + timedelta(seconds=clock_s))
+        return self._unix_s(_on_day(day, match))
 
     def _unix_s(self, moment: datetime) -> float:
         if isinstance(moment.tzinfo, timezone):
@@ -174,6 +184,15 @@ class Times:
             flags = " or ".join(f"--date-order {order}" for order in orders)
             raise ValueError(f"does not show which is the day and which the month; give {flags}")
         return orders[0]
+
+
+def _on_day(day: date, match: re.Match[str] | None) -> datetime:
+    """With the clock and the zone from a match of `_DATE_AND_CLOCK`, or else at midnight."""
+    clock_s = _clock_s(*match.groups()[1:5]) if match else 0.0
+    if clock_s > 86400:
+        raise ValueError("has an hour past 24")
+    zone = zone_named(match[6]) if match and match[6] else None
+    return datetime(day.year, day.month, day.day, tzinfo=zone) + timedelta(seconds=clock_s)
 
 
 def _clock_s(hours: str, minutes: str, seconds: str | None, half: str | None) -> float:

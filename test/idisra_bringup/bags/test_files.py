@@ -116,7 +116,7 @@ def test_nothing_is_replaced_or_half_written(tmp_path):
     [
         ("a.mcap", "not an MCAP file"),
         ("a.db3", "not a readable bag"),
-        ("metadata.yaml", "not a readable bag"),
+        ("metadata.yaml", r"metadata.yaml: line \d+: is not valid YAML"),
         ("a.txt", "is not a bag"),
     ],
 )

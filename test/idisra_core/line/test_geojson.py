@@ -95,3 +95,10 @@ _SIDE = st.integers(0, 1)
 def test_any_relations_give_a_valid_line(read, elements, relations):
     long_one = element("z", (1, 1), (1.01, 1))
     assert read([long_one, *(element(i, *p) for i, p in elements.items()), *relations]).signals
+
+
+def test_a_property_called_tracks_does_not_make_it_a_line_file(tmp_path):
+    feature = element("a", (0, 0), (0.01, 0))
+    feature["properties"]["tracks"] = 2
+    (tmp_path / "map.json").write_text(json.dumps({"features": [feature]}))
+    assert list(load_line(tmp_path / "map.json").tracks) == ["a"]

@@ -54,9 +54,24 @@ def test_a_number_stays_as_written_and_a_type_fills_in_from_its_class(tmp_path):
     assert train.type.braking_mps2 == STANDARD_TYPES["freight"].braking_mps2
 
 
-def test_a_no_break_space_and_a_date_with_slashes_read_as_usual(tmp_path):
-    scenario = load(tmp_path, FULL.replace("010", "RB\xa01").replace("2025-01-10", "2025/01/10"))
-    assert (scenario.trains[0].number, scenario.start_s) == ("RB 1", utc_s(10, 22, 50))
+def test_a_no_break_space_reads_as_a_space(tmp_path):
+    assert load(tmp_path, FULL.replace("010", "RB\xa01")).trains[0].number == "RB 1"
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        *("2025/01/13 8:50", "13.01.2025 08:50", "13/01/2025 08:50", "1/13/2025 8:50 AM"),
+        *("13 Jan 2025 07:50 UTC", "2025-01-13T7:50Z", "2025-01-13T09:50:00+02:00"),
+    ],
+)
+def test_the_start_is_spelt_as_in_a_table(tmp_path, start):
+    assert load(tmp_path, f"version: 1\nline: demo\nstart: {start}").start_s == utc_s(13, 7, 50)
+
+
+def test_a_scenario_whose_line_key_is_misspelt_is_still_a_scenario(tmp_path):
+    with pytest.raises(InputError, match=r"line 2, lin: .*nearest known one is 'line'"):
+        load(tmp_path, "version: 1\nlin: demo\nseed: 3\n")
 
 
 @pytest.mark.parametrize(
@@ -64,7 +79,8 @@ def test_a_no_break_space_and_a_date_with_slashes_read_as_usual(tmp_path):
     [
         ("version: 1", "version: 2", "line 1, version: this release reads version 1"),
         ("line: demo", "line: gone.yaml", "line 2, line: there is no file"),
-        ("2025-01-10", "10.01.2025", "line 3, start: should be such as"),
+        ("2025-01-10", "10/01/2025", "line 3, start: .*day and month"),
+        ("length_m: 300", "length_m: 300,5", "line 6, .*decimal point"),
         ("length_m", "lenght_m", "line 6, .*nearest known one is 'length_m'"),
         ("length_m: 300", "braking_mps2: 2", "line 6, .*emergency brake"),
         ("type: ore", "type: oar", "line 9, .*nearest known one is 'ore'"),

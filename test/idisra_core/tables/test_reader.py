@@ -110,8 +110,28 @@ def test_local_time_needs_its_zone_and_runs_on_through_the_autumn_change(read):
 
 
 def test_clock_times(read):
-    rows = read("at;x\n12:30;\n25:10:05;\n1:00 pm;\n90;\n2 min;\n", [Column("at", Kind.CLOCK)])
+    rows = read("at;x\n12:30;\n25:10:05;\n1:00 pm;\n90 s;\n2 min;\n", [Column("at", Kind.CLOCK)])
     assert rows == [[45000], [90605], [46800], [90], [120]]
+    assert read("at_s;x\n90;\n", [Column("at", Kind.CLOCK)]) == [[90]]
+
+
+@pytest.mark.parametrize("cell", ["0803", "8.03", "0,335"])
+def test_a_clock_time_with_no_colon_is_not_taken_for_seconds(read, cell):
+    with pytest.raises(InputError, match=r"line 2, column 'at': .*such as 08:03"):
+        read(f"at;x\n{cell};\n", [Column("at", Kind.CLOCK)])
+
+
+def test_a_hash_alone_is_a_heading(tmp_path):
+    (tmp_path / "table.csv").write_text("#,time\n1,1706706309\n")
+    with open_table(tmp_path / "table.csv", [TIME]) as table:
+        assert table.headings == ("#", "time")
+
+
+def test_a_table_that_no_flag_reaches_is_not_sent_to_one(tmp_path):
+    path = tmp_path / "table.csv"
+    path.write_text("Fahrt,x\n1,2\n")
+    with pytest.raises(InputError, match=r"heading, rename it$"), open_table(path, [TRAIN]):
+        pass
 
 
 def test_a_column_can_be_named(read):
