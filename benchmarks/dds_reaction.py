@@ -44,6 +44,7 @@ from idisra_core.link import Link
 from idisra_core.services import COMMAND
 from idisra_core.site import Site
 from idisra_core.stamps import from_stamp
+from idisra_core.yaml_file import parse_yaml
 from idisra_nodes.sensor.chain import REPORT_S, signal_of
 
 _HOPS = [Channel(f"hop_{number}", SensorReport) for number in range(4)]
@@ -147,7 +148,7 @@ class _Probe:
 def _with_sensors(line: str, folder: Path) -> str:
     """The real lines have none."""
     path = Path(line) if Path(line).exists() else shipped_line(line)
-    model, content = load_line(path), yaml.safe_load(line_text(path))
+    model, content = load_line(path), parse_yaml(line_text(path), path).data
     content["sensors"] = {
         f"{track.id}_{offset_m}": {"track": track.id, "offset_m": offset_m}
         for track in model.tracks.values()
