@@ -187,7 +187,7 @@ class Broker:
                     if part.overlap:
                         self._reserve(served, owner, claim)
             if served.cancelled_s is not None and not served.entered:
-                answer = answer._replace(closed=True, reason="the route is cancelled")
+                answer = answer._replace(closed=True, held=True, reason="the route is cancelled")
             if not served.granted:
                 served.granted = True
                 if not claim.held:

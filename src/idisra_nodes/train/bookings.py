@@ -112,11 +112,12 @@ class Bookings:
     def withdraw_from_blocked(self, now_s: float) -> None:
         """Give back a committed leg that has closed, as far as the train can do without it."""
         leg_start = first = self._first_spare()
+        bound_until = self._end_of_wrong_way_leg(first)
         for index, claim in enumerate(self.committed[first:], first):
-            if claim.blocked(now_s):
+            if claim.blocked(now_s) and (index >= bound_until or claim.cancelled):
                 self.withdraw(leg_start, now_s)
                 return
-            if claim.route.berth_m >= self._whereabouts.length_m and not claim.exit_bridged:
+            if self._ends_a_leg(claim):
                 leg_start = index + 1
 
     def withdraw(self, index: int, now_s: float) -> None:
@@ -160,6 +161,16 @@ class Bookings:
             if claim.start_m > max(used_m, where.first_safe_front_m):
                 return index
         return len(self.committed)
+
+    def _ends_a_leg(self, claim: RouteClaim) -> bool:
+        return claim.route.berth_m >= self._whereabouts.length_m and not claim.exit_bridged
+
+    def _end_of_wrong_way_leg(self, first_spare: int) -> int:
+        """The way out of one that has been entered is kept, or a train would wait across it."""
+        end = first_spare
+        while 0 < end < len(self.committed) and not self._ends_a_leg(self.committed[end - 1]):
+            end += 1
+        return end if any(claim.route.wrong_way for claim in self.committed[:end]) else 0
 
     def _meets_own_rear(self, route: Route, earlier: Sequence[RouteClaim]) -> bool:
         """An owner cannot tell a train that comes round a loop from one that has reversed."""

@@ -50,6 +50,12 @@ class RouteClaim:
     def exit_bridged(self) -> bool:
         return bool(self.answer and self.answer.exit_bridged)
 
+    @property
+    def cancelled(self) -> bool:
+        """An operator wants it back, or has taken it while the train was silent."""
+        answer = self.answer
+        return bool(answer and (answer.state == Grant.RELEASED or (answer.held and self.granted)))
+
     def set_level(self, level: int) -> None:
         if level != self.level:
             self.level, self.level_asked_s, self.answer = level, math.inf, None
@@ -89,9 +95,8 @@ class RouteClaim:
         return self.unanswered(now_s) or bool(self.answer and self.answer.closed)
 
     def blocked(self, now_s: float) -> bool:
-        # A signal that answers RELEASED unasked has cancelled the route.
-        refused = self.answer is not None and self.answer.state in (Grant.BLOCKED, Grant.RELEASED)
-        return refused or self.out_of_use(now_s)
+        refused = self.answer is not None and self.answer.state == Grant.BLOCKED
+        return refused or self.cancelled or self.out_of_use(now_s)
 
     def waiting_for(self, now_s: float) -> str:
         if self.unanswered(now_s):
