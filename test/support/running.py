@@ -13,7 +13,8 @@ from idisra_bringup.ros.host import RosHost
 from idisra_core.agent import AgentSpec
 from idisra_core.channels import EVENTS, TRAIN_STATUS, TRAINS
 
-IDISRA = [sys.executable, "-m", "idisra_bringup"]
+_INSTALLED = Path(sys.executable).with_name("idisra")
+IDISRA = [str(_INSTALLED)] if _INSTALLED.exists() else [sys.executable, "-m", "idisra_bringup"]
 PATIENCE_S = 300.0
 
 

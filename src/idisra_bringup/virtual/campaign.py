@@ -4,9 +4,10 @@ import os
 import shlex
 import signal
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import cache
-from multiprocessing import get_context
+from multiprocessing import active_children, get_context
 from typing import NamedTuple
 
 from idisra_bringup.catalog import in_memory
@@ -54,9 +55,16 @@ def run_trials(trials: Sequence[Trial], jobs: int | None) -> Iterator[tuple[Tria
     if jobs == 1:
         yield from zip(trials, map(_run, trials), strict=True)
         return
-    # Ctrl-C is the parent's to handle: leaving the block ends the workers.
-    with get_context("spawn").Pool(jobs, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
-        yield from zip(trials, pool.imap(_run, trials), strict=True)
+    others = set(active_children())
+    # Unlike a Pool, it raises when a worker dies. Ctrl-C is the parent's to handle.
+    ignore_ctrl_c = signal.signal, (signal.SIGINT, signal.SIG_IGN)
+    with ProcessPoolExecutor(jobs, get_context("spawn"), *ignore_ctrl_c) as pool:
+        try:
+            runs = [pool.submit(_run, trial) for trial in trials]
+            yield from ((trial, run.result()) for trial, run in zip(trials, runs, strict=True))
+        finally:
+            for worker in set(active_children()) - others:
+                worker.terminate()
 
 
 def describe(results: Sequence[tuple[Trial, Summary]]) -> str:
