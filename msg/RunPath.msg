@@ -6,7 +6,7 @@ uint64 run
 # The distance along the run at which the first span begins.
 float64 from_m
 TrackSpan[] spans
-# Where the front stood when the run began, and how far off that may be.
+# Where the front stood when the run began, or NaN once it has moved, and how far off that may be.
 float64 start_m
 float64 start_bound_m
 float64 train_length_m

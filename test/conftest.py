@@ -28,8 +28,9 @@ def shared_data():
 
 
 @pytest.fixture
-def ros_domain(monkeypatch):
+def ros_domain(monkeypatch, tmp_path_factory):
     """A ROS domain that no other test on this machine holds, also set as ROS_DOMAIN_ID."""
+    monkeypatch.setenv("ROS_HOME", str(tmp_path_factory.mktemp("ros")))
     for domain in _DOMAINS:
         with (Path(tempfile.gettempdir()) / f"idisra-{os.getuid()}-{domain}.lock").open(
             "w"

@@ -4,11 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from idisra_core.agent import AgentSpec
-from idisra_core.channels import CENTRE, TRAINS
+from idisra_core.channels import CENTRE, ONBOARD_KINDS, TRAINS
 from idisra_core.line.model import Line
 from idisra_core.link import stand_in_of
-
-_ONBOARD_KINDS = ("train", "protection", "autodriver", "receiver", "fusion", "integrity")
 
 
 def unit_addresses(count: int) -> tuple[str, ...]:
@@ -43,5 +41,5 @@ def _nodes(line: Line, units: Sequence[str]) -> Iterator[tuple[str, str]]:
     yield from (("level_crossing", each.address) for each in line.level_crossings.values())
     yield from (("sensor", each.address) for each in line.sensors.values())
     for unit in units:
-        yield from ((kind, unit) for kind in _ONBOARD_KINDS)
+        yield from ((kind, unit) for kind in ONBOARD_KINDS)
         yield "receiver", f"{unit}/rear"

@@ -24,6 +24,9 @@ class Delivery(Enum):
     FRESH = "fresh"  # Best effort: a late sample is worth less than the next one.
     RELIABLE = "reliable"
     LATCHED = "latched"  # Reliable, and a late subscriber gets the last message (of each key).
+    KEPT = "kept"
+    """A node's note to its next life. It is stored by the time that publishing returns, and the
+    subscriber gets only the last one from before it subscribed, ahead of any other input."""
 
 
 @dataclass(frozen=True, eq=False)

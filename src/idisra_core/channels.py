@@ -8,6 +8,8 @@ streamline(vars(msg).values())
 
 CENTRE = "/centre"
 TRAINS = "/trains"
+ONBOARD_KINDS = ("train", "protection", "autodriver", "receiver", "fusion", "integrity")
+"""The nodes in a unit's namespace."""
 
 # In the root namespace, "".
 EVENTS = Channel("events", msg.Event)

@@ -51,11 +51,12 @@ def is_moving(watcher):
     return UNIT in watcher.trains and watcher.trains[UNIT].speed_mps > 5.0
 
 
-def test_traffic_resumes_after_a_trackside_process_is_killed_under_it(ros_domain, tmp_path):
+@pytest.mark.parametrize("process", ["trackside_1", "onboard_1"])
+def test_traffic_resumes_after_a_process_is_killed_under_it(ros_domain, tmp_path, process):
     command = ["run", two_stations(tmp_path), "--rate", 40, "--out", "out"]
     with watching() as watcher, started(tmp_path, *IDISRA, *command) as run:
         watcher.until(lambda: is_moving(watcher), run)
-        os.kill(run.children()["trackside_1"], signal.SIGKILL)
+        os.kill(run.children()[process], signal.SIGKILL)
         assert run.wait() == 0
     assert_all_arrived(tmp_path)
 

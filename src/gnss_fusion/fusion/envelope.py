@@ -51,6 +51,7 @@ class Envelope:
         self._anchor_step_s = parameters.longest_fault_s / _ANCHOR_STEPS
         self.anchors: deque[Anchor] = deque(maxlen=_ANCHOR_STEPS + 1)
         self.scale_low, self.scale_high = -self._tolerance, self._tolerance
+        self.has_narrowed = False
         self._behind_m = self._ahead_m = 0.0
         self._last_slip_mps = nan
         self._burst_left_m = _BURST_M
@@ -121,6 +122,7 @@ class Envelope:
             self.cover(low_m, high_m)
             return
         self.low_m, self.high_m = max(self.low_m, low_m), min(self.high_m, high_m)
+        self.has_narrowed = True
         if scale_low < tolerance and scale_high > -tolerance:
             scale_low, scale_high = max(scale_low, -tolerance), min(scale_high, tolerance)
         self.scale_low, self.scale_high = scale_low, scale_high

@@ -44,7 +44,7 @@ class RunTracker:
         self.path = path
         self.excluded_fixes = 0
         self._parameters = parameters
-        self._is_lost = start is None
+        self._is_lost = self._began_lost = start is None
         half_m = (path.to_m - path.from_m) / 2.0
         along_m, bound_m = start or (path.from_m + half_m, half_m)
         self._kalman = TrackFilter(along_m, bound_m / 2.0, 0.0, parameters.wheel_tolerance / 2, 0.1)
@@ -116,7 +116,7 @@ class RunTracker:
         overrun_m = max(along_m - path.to_m, path.from_m - along_m, 0.0)
         speed_mps = (1.0 + kalman.k) * wheel.speed_mps
         scale_doubt = max(envelope.scale_high - kalman.k, kalman.k - envelope.scale_low)
-        if self._is_lost:
+        if self._began_lost and not envelope.has_narrowed:
             status = Status.UNKNOWN
         else:
             is_fresh = wheel.time_s - self._fixed_s <= FIX_GAP_S

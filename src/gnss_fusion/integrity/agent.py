@@ -12,11 +12,21 @@ from gnss_fusion.integrity.pairing import Pairing, from_satellites
 from gnss_fusion.integrity.parameters import IntegrityParameters
 from gnss_fusion.integrity.rulers import on_map
 from gnss_fusion.track.path import Path
-from idisra.msg import Duty, GnssFix, RunPath, TrackPosition, TrainIntegrity, VehicleState
+from idisra.msg import (
+    Duty,
+    GnssFix,
+    IntegrityMemory,
+    RunPath,
+    TrackPosition,
+    TrainIntegrity,
+    VehicleState,
+)
 from idisra_core import channels
-from idisra_core.agent import Agent, Health, Level, Port
+from idisra_core.agent import Agent, Channel, Delivery, Health, Level, Port
 from idisra_core.site import Site
 from idisra_core.stamps import from_stamp, to_stamp
+
+MEMORY = Channel("memory/integrity", IntegrityMemory, Delivery.KEPT)
 
 
 class IntegrityAgent(Agent):
@@ -37,9 +47,12 @@ class IntegrityAgent(Agent):
         self._separation_m = 0.0
         self._verdict = Verdict(UNKNOWN, "", -inf)
         self._has_spoken = False
+        self._kept = self._judge.parting
 
         unit = port.address
         self._publish = port.publisher(channels.TRAIN_INTEGRITY, unit)
+        self._store = port.publisher(MEMORY, unit)
+        port.subscribe(MEMORY, unit, self._recall)
         port.subscribe(channels.DUTY, unit, self._on_duty)
         port.subscribe(channels.RUN_PATH, unit, self._on_path)
         port.subscribe(channels.VEHICLE_STATE, unit, self._on_vehicle)
@@ -53,6 +66,10 @@ class IntegrityAgent(Agent):
         if state == CONFIRMED or not self._on_line:
             return Health(message=reason)
         return Health(Level.ERROR if state == LOST else Level.WARN, reason)
+
+    def _recall(self, memory: IntegrityMemory) -> None:
+        self._serial, self._kept = memory.duty, (memory.lost, memory.marker_opened)
+        self._judge = Judge(self._parameters, *self._kept)
 
     def _on_duty(self, duty: Duty) -> None:
         self._number = duty.number
@@ -109,6 +126,9 @@ class IntegrityAgent(Agent):
         if not self._on_line and state != LOST:
             state, reason, time_s = verdict = Verdict(UNKNOWN, "off the line", now_s)
         self._verdict = verdict
+        if (parting := self._judge.parting) != self._kept:
+            lost, marker_opened = self._kept = parting
+            self._store(IntegrityMemory(duty=self._serial, lost=lost, marker_opened=marker_opened))
         if state != before and LOST in (state, before):
             event = "train_parted" if state == LOST else "integrity_regained"
             if state != UNKNOWN:

@@ -28,16 +28,23 @@ class Verdict(NamedTuple):
 class Judge:
     """For one duty."""
 
-    def __init__(self, parameters: IntegrityParameters) -> None:
+    def __init__(
+        self, parameters: IntegrityParameters, lost: str = "", marker_opened: bool = False
+    ) -> None:
         self._parameters = parameters
-        self._lost = ""
+        self._lost = lost
         self._marker_s = -inf
         self._closed_since_s = inf
-        self._marker_opened = False
+        self._marker_opened = marker_opened
         self._finding = Finding.UNSURE
         self._found_s = -inf
         self._whole_since_s = inf
         self._together_m = 0.0
+
+    @property
+    def parting(self) -> tuple[str, bool]:
+        """What another Judge needs, to go on from this one."""
+        return self._lost, self._marker_opened
 
     def hear_marker(self, time_s: float, connected: bool) -> None:
         if not self._parameters.has_marker:

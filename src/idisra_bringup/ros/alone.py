@@ -13,6 +13,7 @@ from idisra_bringup.plan import on_hardware
 from idisra_bringup.ros import devices
 from idisra_bringup.ros.clock import follow_time
 from idisra_bringup.ros.host import RosHost
+from idisra_bringup.ros.store import Store
 from idisra_bringup.setup import RunOptions, Setup, load_setup
 from idisra_core.agent import AgentSpec, Parameters
 from idisra_core.channels import CENTRE, TRAINS
@@ -59,7 +60,8 @@ def _run(kind: str, arguments: list[str]) -> None:
         )
         block = Block(given.block) if given.block else None
         setup = load_setup(RunOptions(given.line, trains=given.trains or None, block=block))
-        setup = setup if host.loop.simulated else on_hardware(setup)
+        if not host.loop.simulated:
+            setup, host.store = on_hardware(setup), Store.for_hardware()
         host.seed = setup.seed
         spec = _spec(setup, kind, node.get_namespace(), given.line)
         setup = with_keys(setup, [spec], given.keys, hardware=not host.loop.simulated)

@@ -23,6 +23,7 @@ from idisra_bringup.catalog import agent_type
 from idisra_bringup.ros.loop import Loop
 from idisra_bringup.ros.node import AgentNode
 from idisra_bringup.ros.port import RosPort
+from idisra_bringup.ros.store import Store
 from idisra_bringup.ros.topic import Topic
 from idisra_bringup.virtual.network import Network
 from idisra_core.agent import Agent, AgentSpec, Channel, Health, Level, Port
@@ -82,6 +83,7 @@ class RosHost:
         self.seed = seed
         self.network = Network(Random(f"{seed} network"))
         self.recorder: Recorder | None = None
+        self.store = Store()
         self._simulated = simulated
         self._executor = EventsExecutor(context=self.context)
         self._residents: dict[str, _Resident] = {}

@@ -6,7 +6,7 @@ from random import Random
 from typing import TYPE_CHECKING, Any
 
 from idisra.msg import Event
-from idisra_core.agent import Channel, MessageT, Service
+from idisra_core.agent import Channel, Delivery, MessageT, Service
 from idisra_core.channels import EVENTS
 from idisra_core.stamps import to_stamp
 
@@ -36,6 +36,7 @@ class RosPort:
         self._on_failure = on_failure
         self._undo: list[Callable[[], Any]] = []
         self._clients: dict[str, Any] = {}
+        self._store_trouble = ""
         self.address: str = node.get_namespace()
         self.node: str = node.get_fully_qualified_name()
         self.alive = True
@@ -51,7 +52,14 @@ class RosPort:
         return self._loop.now() + self.skew_s
 
     def publisher(self, channel: Channel[MessageT], namespace: str) -> Callable[[MessageT], None]:
-        return self._host.topic(self._node, channel, namespace).publisher(self._node)
+        topic = self._host.topic(self._node, channel, namespace)
+        publish = topic.publisher(self._node)
+
+        def store_and_publish(message: MessageT) -> None:
+            self._host.store.save(topic.name, message, self._on_store_failure)
+            publish(message)
+
+        return store_and_publish if channel.delivery is Delivery.KEPT else publish
 
     def subscribe(
         self,
@@ -62,6 +70,11 @@ class RosPort:
     ) -> None:
         topic = self._host.topic(self._node, channel, namespace)
         network = self._host.network
+        if channel.delivery is Delivery.KEPT:
+            kept = self._host.store.load(topic.name, channel.message_type, self._on_store_failure)
+            if kept is not None:
+                self._loop.soon(partial(self.guarded, handler, kept))
+            return
 
         def deliver(message: MessageT) -> None:
             if network.cuts or network.disturbances:
@@ -132,6 +145,12 @@ class RosPort:
         for undo in self._undo:
             self._loop.after(_TIDY_AFTER_S, undo)
         self._undo.clear()
+
+    def _on_store_failure(self, cause: str) -> None:
+        if cause != self._store_trouble:
+            self._store_trouble = cause
+            self._node.get_logger().error(cause)
+            self.report("memory_failed", self.node, cause)
 
     def _delays_s(self, channel: Channel[Any], message: Any) -> list[float]:
         """When each copy of a message arrives through the simulated faults of the network."""

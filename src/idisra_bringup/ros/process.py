@@ -24,6 +24,7 @@ from idisra_bringup.ros.faults import obey_the_simulator
 from idisra_bringup.ros.host import RosHost
 from idisra_bringup.ros.panel import hosting_panel
 from idisra_bringup.ros.simulation import simulate
+from idisra_bringup.ros.store import Store
 from idisra_core.errors import InputError
 
 STOP_WITHIN_S = 10.0
@@ -80,7 +81,7 @@ def _run(plan_file: Path, name: str) -> None:
     if name == PANEL:
         _run_panel(plan)
     else:
-        _run_process(plan, next(it for it in plan.processes if it.name == name))
+        _run_process(plan, next(it for it in plan.processes if it.name == name), plan_file.parent)
 
 
 def _run_panel(plan: Plan) -> None:
@@ -93,13 +94,14 @@ def _run_panel(plan: Plan) -> None:
         host.spin()
 
 
-def _run_process(plan: Plan, process: Process) -> None:
+def _run_process(plan: Plan, process: Process, folder: Path) -> None:
     arguments = _ros_arguments(plan, process)
     with (
         RosHost(simulated=plan.is_simulated, seed=plan.setup.seed, arguments=arguments) as host,
         ExitStack() as stack,
     ):
         host.stop_on_signals()
+        host.store = Store(folder / "memory") if plan.is_simulated else Store.for_hardware()
         if plan.deployment.record:
             from idisra_bringup.bags.recorder import joined
 

@@ -43,9 +43,9 @@ class ComputerFaults:
         self._appliers[fault.kind](fault.address, alike)
 
     def _crash(self, address: str, crashes: list[ComputerFault]) -> None:
-        is_down = any(crash.address == address for crash in crashes)
         for spec in self._roster:
-            if spec.address == address:
+            if address in (names := (spec.address, spec.node)):
+                is_down = any(crash.address in names for crash in crashes)
                 (self._host.crash if is_down else self._host.restart)(spec.node)
 
     def _cut(self, address: str, partitions: list[ComputerFault]) -> None:

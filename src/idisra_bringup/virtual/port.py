@@ -58,7 +58,7 @@ class VirtualPort:
         queue, tap, network = self._queue, self._host.tap, self._host.network
         key_of, everyone, by_key = topic.key_of, topic.everyone, topic.by_key
         enqueue, cuts, message_type = queue.due.append, network.cuts, channel.message_type
-        is_latched = channel.delivery is Delivery.LATCHED
+        is_latched = channel.delivery in (Delivery.LATCHED, Delivery.KEPT)
         disturbances = network.disturbances if channel.name.startswith("link/") else []
 
         def publish(message: MessageT) -> None:
@@ -91,10 +91,12 @@ class VirtualPort:
         if tap := self._host.tap:
             handler = self._tapped(tap.delivered, len(self._subscriptions), handler)
         subscribers = topic.everyone if key is None else topic.by_key.setdefault(key, [])
+        if is_kept := channel.delivery is Delivery.KEPT:
+            subscribers = []
         subscribers.append((self, handler))
         self._subscriptions.append((subscribers, (self, handler)))
         for its_key, (publisher, message) in topic.latched.items():
-            if publisher.alive and key in (None, its_key) and self._reaches(publisher):
+            if (publisher.alive or is_kept) and key in (None, its_key) and self._reaches(publisher):
                 self._queue.due.append((self, handler, message))
 
     def every(self, period_s: float, handler: Callable[[], None]) -> None:

@@ -49,6 +49,8 @@ class Served:
     marker_left: bool = False
     """Its end-of-train marker has passed the exit signal."""
     left: bool = False
+    proved_rear_m: float = -math.inf
+    """A train that has restarted may be less sure of its rear than it was."""
     cancelled_s: float | None = None
 
     @property
@@ -61,7 +63,7 @@ class Served:
 
     @property
     def rear_m(self) -> float:
-        return float(max(self.claim.safe_rear_m, self.route.length_m if self.left else -math.inf))
+        return max(self.proved_rear_m, self.route.length_m if self.left else -math.inf)
 
     @property
     def entered(self) -> bool:
@@ -81,6 +83,7 @@ class Broker:
         key = (claim.train, claim.serial)
         served = self.served.get(key) or self.served.setdefault(key, self._serve(claim, route))
         served.claim, served.heard_s = claim, self._port.now()
+        served.proved_rear_m = max(served.proved_rear_m, claim.safe_rear_m)
         self.ask_owners(served)
 
     def ask_owners(self, served: Served) -> None:

@@ -77,9 +77,13 @@ class Bookings:
         elif self.wanted and all(_booked(claim) for claim in self.wanted):
             for claim in self.wanted:
                 claim.set_level(Claim.COMMIT)
-            self._navigator.commit(len(self.wanted))
-            self.committed = self.committed + self.wanted
-            self.wanted, self.waiting_since_s, self.end_m = [], None, self.committed[-1].end_m
+            self.commit(self.wanted)
+
+    def commit(self, claims: list[RouteClaim]) -> None:
+        self._navigator.commit(len(claims))
+        self.committed = self.committed + claims
+        self.wanted, self.waiting_since_s = [], None
+        self.end_m = claims[-1].end_m if claims else self.end_m
 
     def forgo(self) -> None:
         """Stop asking for the next leg."""

@@ -30,6 +30,7 @@ class Cab:
         self.end_m = math.nan
         self.speed_cap_mps = math.inf
         """From an emergency call. Zero stops the train at once."""
+        self.speed_cap_until_s = math.inf
 
     def off_line(self) -> None:
         self._claims, self._told, self.end_m = [], (), math.nan
@@ -46,6 +47,8 @@ class Cab:
         if claims != self._claims:
             self._lay_path(run, claims, now_s)
         end_m, expires_s = authority.extent(claims, where, now_s)
+        if -math.inf in (end_m, expires_s) and self.speed_cap_mps != 0:
+            return  # It has restarted, and a signal or the train ahead has yet to answer.
         self.end_m = end_m = min(end_m, self._hold_short(run, end_m))
         limits = authority.restrictions(claims, where)
         if 0 < self.speed_cap_mps < math.inf:
@@ -82,7 +85,7 @@ class Cab:
                 run=run.where.run,
                 from_m=claims[0].start_m,
                 spans=[track_span(span) for span in authority.spans_of(claims)],
-                start_m=run.start_m,
+                start_m=math.nan if run.where.has_moved else run.start_m,
                 start_bound_m=run.start_bound_m,
                 train_length_m=run.where.length_m,
             )

@@ -1,7 +1,9 @@
 """A train's side of the safe link: repeating its claims, and hearing what is said of them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from copy import copy
+from functools import partial
 from itertools import count
 
 from idisra.msg import (
@@ -21,6 +23,8 @@ from idisra_nodes.train.claims import RouteClaim
 from idisra_nodes.train.following import hardest_braking_mps2
 from idisra_nodes.train.run import Run
 
+_Describe = Callable[[RouteClaim, str, float], Claim]
+
 
 class Radio:
     def __init__(self, port: Port, site: Site) -> None:
@@ -28,29 +32,42 @@ class Radio:
         self._site = site
         self.link = Link(port, site)
         # Counting from the time keeps a restarted computer from using a serial twice.
-        self._first_serial = round(port.now() * 1e6)
-        self.serials: Iterator[int] = count(self._first_serial)
+        self.first_serial = round(port.now() * 1e6)
+        self.serials: Iterator[int] = count(self.first_serial)
         self.runs: list[Run] = []
         """The present run, after the last one while the train still stands on its routes."""
-        self._releasing: dict[int, tuple[Run, RouteClaim]] = {}
+        self._releasing: dict[int, tuple[_Describe, RouteClaim]] = {}
         self._renewed_s = -math.inf
 
-    def release(self, run: Run, claim: RouteClaim) -> None:
+    def release(self, claim: RouteClaim, describe: _Describe) -> None:
         claim.set_level(Claim.RELEASE)
-        self._releasing[claim.serial] = (run, claim)
+        self._releasing[claim.serial] = (describe, claim)
+
+    def unanswered_releases(self) -> list[Claim]:
+        address, now_s = self._port.address, self._port.now()
+        return [describe(claim, address, now_s) for describe, claim in self._releasing.values()]
+
+    def resume(self, first_serial: int, releases: Iterable[Claim]) -> None:
+        """Go on from an earlier life, all of whose claims are known."""
+        self.first_serial = min(self.first_serial, first_serial)
+        for said in releases:
+            claim = RouteClaim(self._site.layout.routes[said.route], said.serial, 0.0, "")
+            self.release(claim, partial(_as_before, said))
 
     def renew_soon(self) -> None:
         self._renewed_s = -math.inf
 
-    def transmit(self, *, periodic: bool) -> None:
+    def transmit(self, *, periodic: bool, only_releases: bool) -> None:
         """Send each claim that has changed or gone unanswered, and all when a renewal is due."""
         now_s = self._port.now()
         renewing = periodic and not 0 <= now_s - self._renewed_s < RENEWAL_S - 0.1
         if renewing:
             self._renewed_s = now_s
-        for run, claim in (*self._releasing.values(), *self._claims()):
+        live = () if only_releases else ((run.describe, claim) for run, claim in self._claims())
+        for describe, claim in (*self._releasing.values(), *live):
             if claim.due(now_s, renewing):
-                request = RouteRequest(claim=run.describe(claim, self._port.address, now_s))
+                request = RouteRequest(claim=describe(claim, self._port.address, now_s))
+                request.claim.asked_s = claim.ask(now_s)
                 self.link.send(claim.route.signal, request)
             if periodic and claim.level == Claim.SET:
                 for (address, serial), leader in claim.leaders.ahead.items():
@@ -81,10 +98,10 @@ class Radio:
             report.hardest_braking_mps2 = _hardest_mps2(run)
             report.way_on_locked = claim in granted[:-1]
             report.parted = run.where.integrity == TrainIntegrity.LOST
-        elif request.serial >= self._first_serial:
+        elif request.serial >= self.first_serial:
             report.gone = True
         else:
-            return  # The claim is from before a restart, and the train may still be there.
+            return  # A restart has lost the claim, and the train may still be there.
         self.link.send(request.link.sender, report)
 
     def on_rear_report(self, report: RearReport) -> None:
@@ -99,6 +116,10 @@ class Radio:
 
     def _find(self, serial: int) -> tuple[Run, RouteClaim] | None:
         return next((pair for pair in self._claims() if pair[1].serial == serial), None)
+
+
+def _as_before(said: Claim, *_: object) -> Claim:
+    return copy(said)
 
 
 def _gist(grant: Grant | None) -> object:

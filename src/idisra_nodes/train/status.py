@@ -50,6 +50,8 @@ def train_status(
 def waiting_for(run: Run, now_s: float) -> str:
     if run.where.integrity == TrainIntegrity.LOST:
         return "its lost wagons"
+    if not run.where.is_found:
+        return "its position"
     if run.bookings.behind_itself:
         return "its own rear"
     claims = run.bookings.committed + run.bookings.wanted

@@ -11,6 +11,7 @@ _STANDING_MPS = 0.1
 _STRETCH = 0.005  # Slack in the couplers, as a share of the length.
 _ROLL_BACK_M = 2.0
 _HISTORY = 64
+_STALE_S = 3.0
 
 
 class _Rear(NamedTuple):
@@ -39,6 +40,11 @@ class Whereabouts:
         self._reach_m = -math.inf
         self.reach_s = -math.inf
         self.docked = False
+        self.has_moved = False
+        """It may no longer stand where the run began."""
+        self.is_found = True
+        """False from a restart in the middle of the run until the first position."""
+        self._located_s = math.inf
 
     @property
     def safe_front_m(self) -> float:
@@ -52,6 +58,10 @@ class Whereabouts:
     def standing(self) -> bool:
         return self.standing_since_s is not None
 
+    def furthest_front_m(self, now_s: float) -> float:
+        """A train that has lost its position runs on while it brakes."""
+        return self.reach_m if now_s - self._located_s > _STALE_S else self.safe_front_m
+
     def stood_for_s(self, now_s: float) -> float:
         return 0.0 if self.standing_since_s is None else now_s - self.standing_since_s
 
@@ -61,9 +71,9 @@ class Whereabouts:
         if position.run != self.run or not usable or not math.isfinite(figures):
             return
         self.front_m, self.bound_m = position.run_m, position.bound_m
-        self.speed_mps = abs(position.speed_mps)
+        self.speed_mps, self.is_found, self._located_s = abs(position.speed_mps), True, now_s
         if self.speed_mps > _STANDING_MPS:
-            self.standing_since_s = None
+            self.standing_since_s, self.has_moved = None, True
         elif self.standing_since_s in (None, -math.inf):
             self.standing_since_s = now_s
         rear_m = self.front_m - self.bound_m - self._allowance_m

@@ -7,18 +7,19 @@ from pydantic import Field
 
 from idisra.msg import ComputerFault
 from idisra_core.agent import Channel
-from idisra_core.channels import CENTRE
+from idisra_core.channels import CENTRE, ONBOARD_KINDS
 from idisra_core.line.model import Line
 from idisra_core.link import MAX_AGE_S
 from idisra_core.site import Site
 from idisra_core.stamps import to_stamp
 from idisra_sim.faults.base import Fault, Mend, Stage, TargetError, locate
-from idisra_sim.geometry import LatLon
+from idisra_sim.geometry import LatLon, distance_m
 
 COMPUTER_FAULT = Channel("computer_fault", ComputerFault)
 """In the simulator's namespace."""
 
 EVERYWHERE = "/"
+_STOPS_WITHIN_M = 2000.0
 _LATENESS = ("skew_s", "delay_s", "jitter_s")
 
 
@@ -27,7 +28,6 @@ class _ComputerFault(Fault):
 
     strikes = "a signal's id or a node's address"
     kind: ClassVar[int]
-    reaches_trains: ClassVar[bool] = True
 
     @classmethod
     def targets(cls, site: Site) -> Mapping[str, LatLon]:
@@ -44,16 +44,18 @@ class _ComputerFault(Fault):
     @classmethod
     def check_target(cls, site: Site, target: str, trains: Collection[str] | None = None) -> None:
         others = [CENTRE, *(sensor.address for sensor in site.line.sensors.values())]
-        if cls.reaches_trains:
-            others += [EVERYWHERE, *site.units]
-        if target not in others and target not in site.line.signals:
+        if target not in (*others, *cls._more_targets(site)) and target not in site.line.signals:
             super().check_target(site, target)
 
     @classmethod
     def choose_target(cls, stage: Stage) -> str:
-        if cls.reaches_trains and stage.site.units and stage.random.random() < 0.35:
+        if stage.site.units and stage.random.random() < 0.35:
             return stage.random.choice(stage.site.units)
         return super().choose_target(stage)
+
+    @classmethod
+    def _more_targets(cls, site: Site) -> list[str]:
+        return [EVERYWHERE, *site.units]
 
     def strike(self, stage: Stage, target: str) -> Mend:
         fields = self._fields(stage)
@@ -82,11 +84,25 @@ class _ComputerFault(Fault):
 
 
 class Crash(_ComputerFault):
-    """A trackside node stops, and starts again with no memory."""
+    """A node, or a train's whole computer, stops and starts again."""
 
     kind = ComputerFault.CRASH
-    reaches_trains = False
     usual_s = (1.0, 420.0)  # Long enough, at times, for a stand-in to take over and work traffic.
+
+    @classmethod
+    def choose_target(cls, stage: Stage) -> str:
+        target = super().choose_target(stage)
+        if target not in stage.site.units:
+            return target
+        kind = stage.random.choice(("", "", "", *ONBOARD_KINDS))
+        # No simulated driver brings out a train that has lost its position where it has no fix.
+        if kind in ("", "fusion") and _is_near_a_tunnel(stage, target):
+            kind = "train"
+        return f"{target}/{kind}" if kind else target
+
+    @classmethod
+    def _more_targets(cls, site: Site) -> list[str]:
+        return [*site.units, *(f"{unit}/{kind}" for unit in site.units for kind in ONBOARD_KINDS)]
 
 
 class Partition(_ComputerFault):
@@ -164,6 +180,17 @@ class MessageReorder(_LinkNoise):
 
     def _fields(self, stage: Stage) -> dict[str, Any]:
         return {"jitter_s": stage.draw(self.jitter_s, 0.2, 6.0)}
+
+
+def _is_near_a_tunnel(stage: Stage, unit: str) -> bool:
+    line = stage.site.line
+    fronts = [it.body.front for it in stage.vehicles if it.unit == unit and it.body]
+    return any(
+        distance_m(front, locate(line, span.track, span.from_m)) < span.length_m + _STOPS_WITHIN_M
+        for front in fronts
+        for tunnel in line.tunnels.values()
+        for span in tunnel.spans
+    )
 
 
 def _address(line: Line, target: str) -> str:

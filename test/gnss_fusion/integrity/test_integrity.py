@@ -76,6 +76,14 @@ def test_gnss_finds_a_parting_before_ten_metres_whatever_the_marker_says(
     assert train.run(100) == {LOST}
 
 
+def test_a_parting_that_the_marker_missed_is_remembered_through_a_restart():
+    train = Train(Journey(1, 100.0, parts_s=100.4, falls_back_mps2=0.1), 100.0)
+    train.run(200, until=LOST)
+    train.front = train.rear = silence
+    train.bench.host.restart(f"{UNIT}/integrity")
+    assert train.run(20) == {LOST}
+
+
 @pytest.mark.parametrize("grade", Grade)
 def test_a_whole_train_is_confirmed_through_curves_and_slack(grade):
     train = Train(Journey(1, 700.0, grade), 700.0, has_marker=False)

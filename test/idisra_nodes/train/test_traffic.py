@@ -190,3 +190,10 @@ def test_a_freight_train_gives_way_to_expresses_but_does_not_starve(tmp_path):
     run.run_cleanly(6)
     order = [row[4] for row in run.events if row[2] == "route_set" and row[3].endswith(">c.end")]
     assert order == ["1", "2", "3", "G", "4", "5"]  # 4 began to wait over 240 s after G.
+
+
+@pytest.mark.parametrize("unit", ["unit_1", "unit_2"])
+def test_trains_that_share_a_block_keep_apart_when_one_restarts(tmp_path, unit):
+    crash = {"kind": "crash", "target": f"/trains/{unit}", "at": "08:02:45", "duration_s": 5}
+    summary = convoy(tmp_path, "relative", [crash]).finish()
+    assert (summary.violations, summary.trains_arrived) == ([], 2)
