@@ -52,6 +52,7 @@ class Rails:
             for section in layout.sections_of[address]
             if parameters.probe_rails
         }
+        port.publisher(RAIL_PROBE, area_of(address))  # Now, so that no pulse waits for discovery.
         self._wait_s = max(self._allowed_s.values(), default=0.0) + parameters.rail_tolerance_s
         self._tolerance_s = parameters.rail_tolerance_s
         self._rounds: dict[float, _Round] = {}
