@@ -1,8 +1,6 @@
 # The defaults of every attitude node. `make config` writes this file.
 /**/attitude:
   ros__parameters:
-    # Only for a node that is started alone.
-    use_sim_time: false
     # The receivers' namespaces, below this node's unless they start with a slash. The heading is
     # from the first to the second.
     antennas: ["antenna_1", "antenna_2"]

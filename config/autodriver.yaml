@@ -1,8 +1,6 @@
 # The defaults of every autodriver node. `make config` writes this file.
 /**/autodriver:
   ros__parameters:
-    # Only for a node that is started alone.
-    use_sim_time: false
     # Run no faster than the timetable needs; otherwise run flat out
     follow_timetable: true
     # Go on after a trip once the train stands; otherwise wait for a person

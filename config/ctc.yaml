@@ -1,8 +1,6 @@
 # The defaults of every ctc node. `make config` writes this file.
 /**/ctc:
   ros__parameters:
-    # Only for a node that is started alone.
-    use_sim_time: false
     # For trials: put SPAD alarms on record, and tell nobody.
     spad_log_only: false
     # The SPAD rules to switch off.

@@ -1,8 +1,6 @@
 # The defaults of every defects node. `make config` writes this file.
 /**/defects:
   ros__parameters:
-    # Only for a node that is started alone.
-    use_sim_time: false
     # How to place a finding between fixes.
     method: "smoothed"
     # From the antenna forward to the probe. (at least -2000, at most 2000)

@@ -1,8 +1,6 @@
 # The defaults of every fusion node. `make config` writes this file.
 /**/fusion:
   ros__parameters:
-    # Only for a node that is started alone.
-    use_sim_time: false
     # The lever arm: from the front back to the antenna. (at least 0, at most 2000)
     antenna_behind_front_m: 0.0
     # The most that the wheel's scale is off, as a share. (above 0, at most 0.2)

@@ -1,8 +1,6 @@
 # The defaults of every integrity node. `make config` writes this file.
 /**/integrity:
   ros__parameters:
-    # Only for a node that is started alone.
-    use_sim_time: false
     # The train has an end-of-train marker loop.
     has_marker: true
     # How much closer the antennas are than the train is long. (at least 0, at most 500)

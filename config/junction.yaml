@@ -1,7 +1,5 @@
 # The defaults of every junction node. `make config` writes this file.
 /**/junction:
   ros__parameters:
-    # Only for a node that is started alone.
-    use_sim_time: false
     # Over how many junctions the news of a closure travels. (at least 0, at most 255)
     closure_hops: 3

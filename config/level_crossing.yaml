@@ -1,8 +1,6 @@
 # The defaults of every level_crossing node. `make config` writes this file.
 /**/level_crossing:
   ros__parameters:
-    # Only for a node that is started alone.
-    use_sim_time: false
     # How long the road signals show stop before the barriers fall. (at least 3, at most 60)
     warning_s: 6.0
     # How long the barriers take to fall. Twice this is a failure. (at least 1, at most 60)

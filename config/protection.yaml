@@ -1,8 +1,6 @@
 # The defaults of every protection node. `make config` writes this file.
 /**/protection:
   ros__parameters:
-    # Only for a node that is started alone.
-    use_sim_time: false
     # Time to acknowledge a warning before the brake applies (above 0, at most 10)
     acknowledge_s: 2.5
     # Age at which a driver's command no longer counts (at least 1.5, at most 10)

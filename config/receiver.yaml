@@ -1,8 +1,6 @@
 # The defaults of every receiver node. `make config` writes this file.
 /**/receiver:
   ros__parameters:
-    # Only for a node that is started alone.
-    use_sim_time: false
     # The antenna's frame. Empty means <namespace>/gnss.
     frame_id: ""
     # Also publish each fix as NavSatFix, velocity and TimeReference.

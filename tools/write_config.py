@@ -23,8 +23,6 @@ _LIMITS = {
 
 def _parameter_file(title: str, nodes: str, model: type[BaseModel]) -> str:
     lines = [f"# {title} `make config` writes this file.", f"{nodes}:", "  ros__parameters:"]
-    if nodes != "/**":
-        lines += ["    # Only for a node that is started alone.", "    use_sim_time: false"]
     for name, value in model().model_dump(mode="json").items():
         schema = parameter_schemas(model)[name]
         limits = ", ".join(

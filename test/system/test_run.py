@@ -113,7 +113,7 @@ def test_a_train_with_a_serial_receiver_runs_among_simulated_ones(watcher, tmp_p
 def test_a_node_started_alone_takes_its_place_in_the_run(watcher, tmp_path):
     program = Path(sys.prefix, "lib", "idisra", "autodriver")
     config = Path(__file__).parents[2] / "config" / "autodriver.yaml"
-    arguments = ["--ros-args", "--params-file", config, "-p", "use_sim_time:=true"]
+    arguments = ["--ros-args", "-p", "use_sim_time:=true", "--params-file", config]
     with (
         started(tmp_path, program, *arguments) as alone,
         started(tmp_path, *IDISRA, "run", "--except", "unit_1/autodriver") as run,

@@ -10,7 +10,7 @@ from rclpy.serialization import deserialize_message
 
 from idisra.msg import Duty, RecordedStep
 from idisra_bringup.bags._recorded_port import failure_event, report_event
-from idisra_core.agent import Channel, MessageT, Port, Service
+from idisra_core.agent import Channel, Delivery, MessageT, Port, Service
 from idisra_core.channels import EVENTS
 
 _Input = tuple[Callable[..., object], Any]
@@ -53,6 +53,8 @@ class ReplayPort:
         return self._now_s
 
     def publisher(self, channel: Channel[MessageT], namespace: str) -> Callable[[MessageT], None]:
+        if channel.delivery is Delivery.KEPT:
+            return lambda _: None
         return partial(self._publish, channel.topic(namespace))
 
     def subscribe(

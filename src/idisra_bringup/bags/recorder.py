@@ -33,7 +33,7 @@ from idisra_bringup.bags._unkeyed import Unkeyer
 from idisra_bringup.bags.topic import Topic, topic_of, type_name_of
 from idisra_bringup.bags.writer import BagWriter
 from idisra_bringup.virtual.tap import Tap
-from idisra_core.agent import Channel, Port
+from idisra_core.agent import Channel, Delivery, Port
 from idisra_core.channels import CENTRE
 from idisra_core.site import Site
 
@@ -112,7 +112,8 @@ class Recorder(Tap):
             topic = self._topics[channel, namespace] = topic_of(channel, namespace)
         data = serialize_message(message)
         self._put((self._next_ns(time_s), topic, data))
-        if self._step and self._step[1].node == node:
+        # What a node keeps for its next life is no decision, and is an input if it is ever used.
+        if self._step and self._step[1].node == node and channel.delivery is not Delivery.KEPT:
             self._outputs.append(RecordedMessage(topic=topic.name, data=data))
 
     def end_step(self) -> None:

@@ -47,6 +47,17 @@ def test_a_changed_braking_parameter_fails_and_names_the_first_difference(simula
     done = idisra("replay", simulated, "--check", "--set", "duty.emergency_braking_mps2=0.5")
     assert (done.returncode, done.stdout[:20]) == (1, "First difference: at")
     assert "/trains/unit_" in done.stdout
+    assert "/memory/" not in done.stdout
+
+
+def test_a_train_that_restarts_replays_from_what_it_had_stored(tmp_path):
+    crash = {"kind": "crash", "target": "/trains/unit_1/train", "at": "08:00:20", "duration_s": 2}
+    scenario = {"version": 1, "line": "demo", "traffic": {"trains": 1}, "faults": [crash]}
+    (tmp_path / "run.yaml").write_text(yaml.safe_dump(scenario))
+    words = ["--duration", 30, "--record", tmp_path / "bag", "--out", tmp_path]
+    assert idisra("sim", tmp_path / "run.yaml", *words).returncode == 0
+    assert "duty_resumed" in (tmp_path / "events.csv").read_text()
+    assert idisra("replay", tmp_path / "bag", "--check").returncode == 0
 
 
 def test_the_bag_explains_itself_to_an_independent_reader(simulated):
