@@ -1,12 +1,12 @@
 """Time from a sensor's alarm to the brake command on DDS, beside bare rclpy in the same run.
 
-python benchmarks/dds_reaction.py LINE [--trains 12] [--alarms 200]
+python benchmarks/dds_reaction.py LINE [--trains 12] [--alarms 150]
 
-The line gets a sensor every 250 m. This process plays the sensors, the brakes and the operator. It
+The line gets a sensor every 125 m. This process plays the sensors, the brakes and the operator. It
 reports a fire just ahead of a moving train, and times the way through the sensor's signal, the
 section's owner, the route's signal, the train and its protection. Then it reopens the track.
 Between alarms it sends a message over four hops in three bare rclpy processes. Each train needs
-time to get going again, so a hundred alarms take some minutes.
+time to get going again, so it takes about a quarter of an hour.
 """
 
 import argparse
@@ -51,9 +51,9 @@ _HOPS = [Channel(f"hop_{number}", SensorReport) for number in range(4)]
 _BARE = "/bare"
 _PAUSE_S = 0.37  # Out of step with the nodes' own cycles.
 _MISSED_AFTER_S = 3.0
-_MOVING_MPS = 4.0
+_MOVING_MPS = 3.0
 _AHEAD_S = (1.0, 3.0)
-_SENSORS_APART_M = 250
+_SENSORS_APART_M = 125
 _REOPEN_AGAIN_S = 5.0
 
 
@@ -213,7 +213,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("line", nargs="?", default="demo")
     parser.add_argument("--trains", type=int, default=12)
-    parser.add_argument("--alarms", type=int, default=200)
+    parser.add_argument("--alarms", type=int, default=150)
     parser.add_argument("--relay", type=int, nargs="+", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.relay:

@@ -1,6 +1,7 @@
 """The `idisra` command: finds the commands, and turns errors into one message and a status."""
 
 import importlib
+import io
 import os
 import pkgutil
 import sys
@@ -26,6 +27,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 def run_guarded(program: Callable[[], object]) -> NoReturn:
     """Run a program and exit, telling a failure in one line unless IDISRA_DEBUG is set."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # For names, in an ASCII locale.
     try:
         program()
     except KeyboardInterrupt:

@@ -1,6 +1,5 @@
 """All that the filter knows at one time, and how each input leads to the next such belief."""
 
-import copy
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -79,7 +78,7 @@ class Belief:
 
     def predicted(self, gps_time_s: float) -> "Belief":
         step_s = gps_time_s - self.gps_time_s
-        later = copy.copy(self)
+        later = Belief(**vars(self))
         later.gps_time_s, later.region = gps_time_s, None
         if step_s <= 0:
             later.prediction = Prediction(self.mean, self.covariance, _motion.IDENTITY, 0.0)
@@ -191,9 +190,12 @@ def _take_sky(belief: Belief, sky: Sky, snapshot: Snapshot | None) -> None:
 
 def _take_ranges(belief: Belief, seen: Sighting, kept: NDArray[np.bool_]) -> None:
     step_s, belief.ranged_s = belief.gps_time_s - belief.ranged_s, belief.gps_time_s
-    _widen(belief, *_updates.follow_clock_step(belief.mean, belief.covariance, seen))
+    model = _updates.range_model(belief.mean, seen)
+    if stepped := _updates.follow_clock_step(belief.mean, belief.covariance, model[1]):
+        _widen(belief, *stepped)
+        model = _updates.range_model(belief.mean, seen)
     prior = belief.mean, belief.covariance
-    _correct(belief, *_updates.apply_ranges(*prior, seen, kept, belief.roughness, step_s))
+    _correct(belief, *_updates.apply_ranges(*prior, seen, model, kept, belief.roughness, step_s))
 
 
 def _take_wheel(belief: Belief, wheel: Wheel) -> None:

@@ -25,12 +25,13 @@ _FRESH_ERROR_S = 2.0
 _PASSING_SHARE = 0.1  # The rest of a range's open-sky error lasts, so smoothing it only adds lag.
 
 
-def follow_clock_step(mean: Array, covariance: Array, seen: Sighting) -> tuple[Array, Array]:
+def follow_clock_step(
+    mean: Array, covariance: Array, innovations_m: Array
+) -> tuple[Array, Array] | None:
     """Receivers step their clocks by whole milliseconds, which shifts every range alike."""
-    innovations_m = np.sort(_range_model(mean, seen)[1])
-    step_m = innovations_m[len(innovations_m) // 2]
+    step_m = sorted(innovations_m.tolist())[len(innovations_m) // 2]
     if abs(step_m) < _CLOCK_STEP_M:
-        return mean, covariance
+        return None
     mean, covariance = mean.copy(), covariance.copy()
     mean[_motion.CLOCK] += step_m
     covariance[_motion.CLOCK, _motion.CLOCK] += _motion.UNKNOWN_CLOCK_M2
@@ -42,6 +43,7 @@ def apply_ranges(
     mean: Array,
     covariance: Array,
     seen: Sighting,
+    model: tuple[Array, Array],
     kept: NDArray[np.bool_],
     roughness: float,
     step_s: float,
@@ -51,7 +53,7 @@ def apply_ranges(
     The rougher the surroundings, the more a weak signal is taken for a reflection, and so only for
     an upper limit of the range. Under an open sky the roughness is 1 and none of that applies.
     """
-    design, innovations = _range_model(mean, seen)
+    design, innovations = model
     harshness = math.sqrt(roughness)
     reflections_m2 = _REFLECTION_M2 * (harshness - 1) * seen.weakness
     deviations = np.sqrt(seen.variances_m2 + reflections_m2)
@@ -135,7 +137,8 @@ def _wheel_model(mean: Array, speed_mps: float, swing_mps: Array) -> tuple[Array
     return design, innovations
 
 
-def _range_model(mean: Array, seen: Sighting) -> tuple[Array, Array]:
+def range_model(mean: Array, seen: Sighting) -> tuple[Array, Array]:
+    """The design matrix of the ranges, and their innovations."""
     design = np.zeros((len(seen.clocks), _motion.SIZE))
     design[:, _motion.POSITION] = -seen.directions_enu @ seen.place.to_enu
     design[:, _motion.CLOCK_AND_BIASES] = CLOCK_COLUMNS[seen.clocks]

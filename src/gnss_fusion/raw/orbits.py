@@ -17,6 +17,10 @@ _GEOSTATIONARY = {f"C{number:02d}" for number in (1, 2, 3, 4, 5, 59, 60, 61, 62,
 _GEOSTATIONARY_TILT_RAD = math.radians(-5)
 _MOST_KEPT = 2000  # For each satellite: more than a week of Galileo's ten-minute issues.
 _RECHOOSE_S = 30.0
+# Over half a minute, a cubic through these four times is within 0.1 mm of the orbit.
+_ARC_S = 30.0
+_KNOTS_S = np.linspace(-_ARC_S / 2, _ARC_S / 2, 4)
+_TO_CUBIC = np.linalg.inv(np.vander(_KNOTS_S, increasing=True))
 
 
 class Navigation:
@@ -77,30 +81,37 @@ class Orbits:
     def __init__(self, ephemerides: Sequence[Ephemeris]) -> None:
         self.ephemerides = ephemerides
         table = np.array([_constants(ephemeris) for ephemeris in ephemerides]).T
-        # Each satellite twice: at the time of transmission, and a moment later for its velocity.
-        self._table = np.hstack((table, table))
+        self._table = np.tile(table, len(_KNOTS_S))
+        self._middle_s = math.nan
+        self._cubic: Sequence[Array] = ()
         self._geostationary = np.flatnonzero(
-            [ephemeris.satellite in _GEOSTATIONARY for ephemeris in ephemerides] * 2
+            [ephemeris.satellite in _GEOSTATIONARY for ephemeris in ephemerides] * len(_KNOTS_S)
         )
         self.group_delays_m = LIGHT_MPS * np.array([one.group_delay_s for one in ephemerides])
 
     def at_transmission(self, gps_time_s: float, pseudoranges_m: Array) -> tuple[Array, Array]:
         """Rows of (x, y, z, clock) in metres when these ranges were sent, and their rates."""
-        step_s, count = 0.01, len(pseudoranges_m)
-        flight_s = pseudoranges_m / LIGHT_MPS
-        states = self._states(gps_time_s, np.concatenate((flight_s, flight_s - step_s)))
-        return states[:count], (states[count:] - states[:count]) / step_s
+        middle_s = (gps_time_s // _ARC_S + 0.5) * _ARC_S
+        if middle_s != self._middle_s:
+            states = self._states(middle_s, -_KNOTS_S.repeat(len(self.ephemerides)))
+            terms = _TO_CUBIC @ states.reshape(len(_KNOTS_S), -1)
+            self._middle_s, self._cubic = middle_s, list(terms.reshape(len(_KNOTS_S), -1, 4))
+        constant, linear, square, cube = self._cubic
+        since_s = (gps_time_s - middle_s - pseudoranges_m / LIGHT_MPS)[:, None]
+        bend = square + since_s * cube
+        mean_rates = linear + since_s * bend
+        return constant + since_s * mean_rates, mean_rates + since_s * (2 * bend - square)
 
-    def _states(self, gps_time_s: float, flight_s: Array) -> Array:
+    def _states(self, gps_time_s: float, earlier_s: Array) -> Array:
         (
             orbit_time, clock_time, af0, af1, af2, axis, eccentricity, flattening, relativity,
             anomaly, motion, perigee, inclination, inclination_rate, node, node_rate,
             cuc, cus, crc, crs, cic, cis,
         ) = self._table  # fmt: skip
         # Large times are subtracted first: a float resolves GPS time only to 0.2 microseconds.
-        since = gps_time_s - clock_time - flight_s
+        since = gps_time_s - clock_time - earlier_s
         clock_s = af0 + since * (af1 + since * af2)
-        since = gps_time_s - orbit_time - flight_s - clock_s
+        since = gps_time_s - orbit_time - earlier_s - clock_s
         mean = anomaly + motion * since
         eccentric = mean + eccentricity * np.sin(mean)
         for _ in range(2):

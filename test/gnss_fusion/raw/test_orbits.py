@@ -85,3 +85,13 @@ def test_only_a_current_healthy_and_plausible_ephemeris_is_used():
     assert navigation.ephemeris(good.satellite, START_S + 600) == good
     assert navigation.ephemeris(good.satellite, START_S + 6000) is None
     assert navigation.ephemeris(good.satellite, START_S - 8000) is None
+
+
+def test_an_orbit_is_the_same_from_whichever_half_minute_it_is_reached():
+    ephemerides = constellation(np.random.default_rng(0), "GEC")
+    orbits, no_range_m = Orbits(ephemerides), np.zeros(len(ephemerides))
+    border_s = (START_S // 30 + 1) * 30
+    states, rates = orbits.at_transmission(border_s - 0.25, no_range_m)
+    later, later_rates = orbits.at_transmission(border_s, no_range_m + 0.25 * LIGHT_MPS)
+    assert later == pytest.approx(states, abs=1e-4, rel=0)
+    assert later_rates == pytest.approx(rates, abs=1e-4, rel=0)
