@@ -1,12 +1,12 @@
 """Time from a sensor's alarm to the brake command on DDS, beside bare rclpy in the same run.
 
-python benchmarks/dds_reaction.py LINE [--trains 12] [--alarms 150]
+python benchmarks/dds_reaction.py LINE [--trains 12] [--alarms 100]
 
 The line gets a sensor every 125 m. This process plays the sensors, the brakes and the operator. It
 reports a fire just ahead of a moving train, and times the way through the sensor's signal, the
 section's owner, the route's signal, the train and its protection. Then it reopens the track.
 Between alarms it sends a message over four hops in three bare rclpy processes. Each train needs
-time to get going again, so it takes about a quarter of an hour.
+time to get going again, so it takes about ten minutes.
 """
 
 import argparse
@@ -181,11 +181,16 @@ def _describe(name: str, times_s: list[float]) -> float:
     return median_ms
 
 
+def _cpu_ticks() -> list[int]:
+    """The last is the time that was stolen from a virtual machine."""
+    return [int(word) for word in Path("/proc/stat").read_text().split()[1:9]]
+
+
 def _measure(line: str, trains: int, alarms: int, folder: Path) -> None:
     setup = load_setup(RunOptions(_with_sensors(line, folder), trains=trains, duration_s=86400.0))
     make_keys(folder / "keys", link_addresses(setup.roster))
     deployment = Deployment(rate=1.0, without=["sensor"], keys=str(folder / "keys"))
-    plan, probes = make_plan(setup, deployment), []
+    plan, probes, ticks = make_plan(setup, deployment), [], _cpu_ticks()
     with RosHost(simulated=True) as host, prepared(plan) as plan_file, ExitStack() as stack:
         node = host.make_node(AgentSpec("sensor", "/benchmark"), lean=True)
         host.add(node, lambda port: probes.append(_Probe(port, plan.setup.site)), vital=True)
@@ -206,14 +211,15 @@ def _measure(line: str, trains: int, alarms: int, folder: Path) -> None:
         "bare rclpy", probes[0].bare_s
     )
     print(f"ratio of medians {ratio:.1f}; {probes[0].missed} alarms brought no brake command")
-    print(f"load average {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
+    ticks = [now - then for now, then in zip(_cpu_ticks(), ticks, strict=True)]
+    print(f"{os.cpu_count()} cores; a hypervisor took {ticks[-1] / sum(ticks):.1%} of their time")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("line", nargs="?", default="demo")
     parser.add_argument("--trains", type=int, default=12)
-    parser.add_argument("--alarms", type=int, default=150)
+    parser.add_argument("--alarms", type=int, default=100)
     parser.add_argument("--relay", type=int, nargs="+", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.relay:

@@ -43,6 +43,8 @@ class Channel(Generic[MessageT]):
     key: str = ""
     history: int = 1
     """How many messages of a latched channel a late subscriber on DDS gets."""
+    can_wait: bool = False
+    """It only informs, so on DDS it leaves once the process has nothing more pressing to do."""
 
     def topic(self, namespace: str) -> str:
         return f"{namespace}/{self.name}"

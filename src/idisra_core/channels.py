@@ -12,7 +12,7 @@ ONBOARD_KINDS = ("train", "protection", "autodriver", "receiver", "fusion", "int
 """The nodes in a unit's namespace."""
 
 # In the root namespace, "".
-EVENTS = Channel("events", msg.Event)
+EVENTS = Channel("events", msg.Event, can_wait=True)
 
 # In a station area's namespace, keyed by the element's address.
 FIELD_COMMAND = Channel("field/command", msg.FieldCommand, key="element")
@@ -23,7 +23,7 @@ BARRIER_STATE = Channel("field/barrier_state", msg.BarrierState, key="element")
 SENSOR_READING = Channel("field/sensor_reading", msg.SensorReading, key="element")
 RAIL_PROBE = Channel("field/rail_probe", msg.RailProbe, key="element")
 RAIL_ECHO = Channel("field/rail_echo", msg.RailEcho, key="element")
-SIGNAL_STATUS = Channel("signal_status", msg.SignalStatus, key="element")
+SIGNAL_STATUS = Channel("signal_status", msg.SignalStatus, key="element", can_wait=True)
 
 # In TRAINS, keyed by the unit's address.
 TRAIN_STATUS = Channel("status", msg.TrainStatus, key="element")

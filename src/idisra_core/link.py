@@ -12,7 +12,7 @@ from hashlib import blake2b
 from hmac import compare_digest
 from typing import TYPE_CHECKING, Any, Protocol
 
-from idisra.msg import LinkHeader
+from idisra.msg import AlarmNotice, LinkHeader
 from idisra_core._canonical import canonical_bytes
 from idisra_core.agent import Channel, MessageT, Port
 from idisra_core.channels import area_of
@@ -43,7 +43,9 @@ def stand_in_of(signal: str) -> str:
 def link_channel(message_type: type[MessageT]) -> Channel[MessageT]:
     if message_type not in _CHANNELS:
         role = re.sub(r"(?<!^)(?=[A-Z])", "_", message_type.__name__).lower()
-        _CHANNELS[message_type] = Channel(f"link/{role}", message_type, key="link.receiver")
+        _CHANNELS[message_type] = Channel(
+            f"link/{role}", message_type, key="link.receiver", can_wait=message_type is AlarmNotice
+        )
     return _CHANNELS[message_type]
 
 

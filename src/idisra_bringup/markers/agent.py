@@ -30,6 +30,7 @@ CLOSE_UP = "markers/close_up"
 _TRAIN_SILENCE_S = 5.0
 _SIGNAL_SILENCE_S = 65.0
 _BARRIER_SILENCE_S = 25.0
+_AFTER_THE_RUSH_S = 0.2  # Simulated trains all do their work on the second.
 
 _Report = TypeVar("_Report", SignalStatus, BarrierState, TrainStatus)
 
@@ -106,7 +107,7 @@ class MarkersAgent(Agent):
         for unit in site.units:
             port.subscribe(channels.RUN_PATH, unit, partial(self._paths.__setitem__, unit))
         port.subscribe(channels.TRAIN_STATUS, channels.TRAINS, self._units.hear)
-        port.every(parameters.period_s, self._show)
+        port.every(parameters.period_s, partial(port.after, _AFTER_THE_RUSH_S, self._show))
 
     def _show(self) -> None:
         signals, barriers = self._statuses.news(), self._barriers.news()

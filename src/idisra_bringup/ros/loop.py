@@ -1,5 +1,6 @@
 """A process's own work, between DDS callbacks: local deliveries and the agents' timers."""
 
+import os
 import time
 from collections import deque
 from collections.abc import Callable
@@ -21,6 +22,7 @@ class Loop:
         self.simulated = simulated
         self._simulated_s = 0.0
         self._soon: deque[Callable[[], None]] = deque()
+        self._last: deque[Callable[[], None]] = deque()
         self._later: list[tuple[float, int, Callable[[], None]]] = []
         self._order = count()
 
@@ -31,6 +33,10 @@ class Loop:
     def soon(self, work: Callable[[], None]) -> None:
         """Do it when the present handler has returned."""
         self._soon.append(work)
+
+    def last(self, work: Callable[[], None]) -> None:
+        """Do it when all that is to be done soon has been."""
+        self._last.append(work)
 
     def after(self, delay_s: float, work: Callable[[], None]) -> None:
         if delay_s > 0.0:
@@ -53,9 +59,10 @@ class Loop:
         self._at(first_s + period_s, tick)
 
     def drain(self) -> None:
-        soon = self._soon
-        while soon:
-            soon.popleft()()
+        while queue := self._soon or self._last:
+            if queue is self._last:
+                os.sched_yield()  # A process that we have woken may be waiting for this core.
+            queue.popleft()()
 
     def advance(self, time_s: float) -> None:
         """Move simulated time on, running each timer at its own instant. It never goes back."""

@@ -11,7 +11,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -33,6 +33,7 @@ PANEL = "panel"
 NO_LOG_FILES = ("--ros-args", "--disable-external-lib-logs")
 """One for each of many processes would pile up in ~/.ros. The parent shows their output."""
 _PARENT_POLL_S = 0.2
+_CENTRE_NICENESS = 5
 
 
 @contextmanager
@@ -81,7 +82,18 @@ def _run(plan_file: Path, name: str) -> None:
     if name == PANEL:
         _run_panel(plan)
     else:
-        _run_process(plan, next(it for it in plan.processes if it.name == name), plan_file.parent)
+        process = next(it for it in plan.processes if it.name == name)
+        _give_way(process.role)
+        _run_process(plan, process, plan_file.parent)
+
+
+def _give_way(role: Role) -> None:
+    """On a shared computer, news that wakes the centre must not hold up a brake command."""
+    if role in (Role.CENTRE, Role.SIMULATOR):
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+    if role is Role.CENTRE:
+        os.nice(_CENTRE_NICENESS)
 
 
 def _run_panel(plan: Plan) -> None:

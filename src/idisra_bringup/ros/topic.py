@@ -50,6 +50,8 @@ class Topic:
             elif self._is_subscribed:
                 soon(partial(self._dispatch, message))
 
+        if self.channel.can_wait:
+            return lambda message: self._loop.last(partial(publish, message))
         return publish
 
     def subscribe(self, node: Node, handler: Handler, key: str | None) -> None:

@@ -96,7 +96,8 @@ class Hazards:
             track, at_m = sensor.place
             seat = Span(track, at_m - _SEAT_M, at_m + _SEAT_M)
             at_seat = self._near[sensor.id, _SEAT_M]
-            orders += [
+            # First, as a train that is nearest to it has the least time.
+            orders[:0] = [
                 (section, f"the seat of the {cause}", span or seat) for section, span in at_seat
             ]
             self._unreceipted.update({(section, why): span for section, why, span in orders})
