@@ -52,7 +52,7 @@ def test_a_nodes_parameters_go_before_its_kinds_and_have_their_types(tmp_path):
         ("  - {number: B, ends: [up_1.start, dunmere_1.end], calls: [elmstead]}", "no platform"),
         ("faults: [{kind: stuck_pint, at: '09:00'}]", "'stuck_point'"),
         ("faults: [{kind: stuck_point, at: '09:00', target: P99}]", "not a switch"),
-        ("faults: [{kind: crash, at: '09:00', target: /trains/unit_1}]", "not a signal"),
+        ("faults: [{kind: crash, at: '09:00', target: /trains/unit_1/kettle}]", "not a signal"),
         ("faults: [{kind: parting, at: '09:00', target: a}]", "nearest known one is 'A'"),
         ("faults: [{kind: message_loss, at: '09:00', settings: {share: 2}}]", "settings.share"),
         ("random_faults: {kinds: [frog]}", "'fog'"),

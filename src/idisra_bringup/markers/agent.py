@@ -107,7 +107,11 @@ class MarkersAgent(Agent):
         for unit in site.units:
             port.subscribe(channels.RUN_PATH, unit, partial(self._paths.__setitem__, unit))
         port.subscribe(channels.TRAIN_STATUS, channels.TRAINS, self._units.hear)
-        port.every(parameters.period_s, partial(port.after, _AFTER_THE_RUSH_S, self._show))
+        port.after(_AFTER_THE_RUSH_S, partial(self._begin, parameters.period_s))
+
+    def _begin(self, period_s: float) -> None:
+        self.port.every(period_s, self._show)
+        self._show()
 
     def _show(self) -> None:
         signals, barriers = self._statuses.news(), self._barriers.news()

@@ -64,8 +64,8 @@ def _first_owner(served, every_owner=Served.owners.fget):
     return every_owner(served)[:1]
 
 
-def _release_once(radio, *, periodic, transmit=Radio.transmit):
-    transmit(radio, periodic=periodic)
+def _release_once(radio, transmit=Radio.transmit, **how):
+    transmit(radio, **how)
     radio._releasing.clear()
 
 
