@@ -38,6 +38,7 @@ RESTART_AFTER_S = 5.0
 _TIMER_RESOLUTION_S = 0.01
 _DIAGNOSTICS_PERIOD_S = 1.0
 _STOP_WITHIN_S = 0.1
+_LONGEST_TURN_S = 60.0
 
 
 def keep_discovery_local() -> None:
@@ -86,6 +87,7 @@ class RosHost:
         self.store = Store()
         self._simulated = simulated
         self._executor = EventsExecutor(context=self.context)
+        self._turn: Future[None] = Future()
         self._residents: dict[str, _Resident] = {}
         self._topics: dict[str, Topic] = {}
         self._threads: list[threading.Thread] = []
@@ -139,9 +141,11 @@ class RosHost:
         if not self._executor.get_nodes():
             self._prepare()
         end_s = time.monotonic() + timeout_s
-        # In short turns: given no time limit, the wheel's executor spins without ever waking.
+        # Given no time limit, the wheel's executor spins without ever waking. Each turn leaks a
+        # little, so they are long.
         while not self.is_stopping and (left_s := end_s - time.monotonic()) > 0.0:
-            self._executor.spin_until_future_complete(Future(), min(left_s, _STOP_WITHIN_S))
+            self._turn = Future()
+            self._executor.spin_until_future_complete(self._turn, min(left_s, _LONGEST_TURN_S))
         if self._error:
             raise self._error
 
@@ -218,8 +222,13 @@ class RosHost:
             self.every_wall(_TIMER_RESOLUTION_S, self.loop.run_due)
         self._diagnostics = self.nodes[0].create_publisher(DiagnosticArray, "/diagnostics", 10)
         self.every_wall(_DIAGNOSTICS_PERIOD_S, self._publish_diagnostics)
+        self.every_wall(_STOP_WITHIN_S, self._end_turn_if_stopping)
         for node in self.nodes:
             self._executor.add_node(node)
+
+    def _end_turn_if_stopping(self) -> None:
+        if self.is_stopping and not self._turn.done():
+            self._turn.set_result(None)
 
     def _fail(self, port: RosPort, error: Exception) -> None:
         """Its state may be half changed, so it falls silent, and starts again most restrictive."""
