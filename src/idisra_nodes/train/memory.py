@@ -41,7 +41,8 @@ class Memory:
     def keep(self) -> None:
         """Call it before the cab or a signal is told anything."""
         working, radio, cab = self._working, self._radio, self._cab
-        gist = working.duty, working.state, cab.speed_cap_mps, [_gist(run) for run in radio.runs]
+        call = cab.speed_cap_mps, cab.speed_cap_until_s
+        gist = working.duty, working.state, call, [_gist(run) for run in radio.runs]
         if gist == self._kept or not working.duty:
             return
         self._kept = gist

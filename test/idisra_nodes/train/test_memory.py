@@ -100,8 +100,9 @@ def test_an_emergency_call_outlasts_a_restart(tmp_path):
     run.until(TrainStatus.RUNNING, 20)
     run.host.crash(f"{CENTRE}/ctc")
     centre = Link(run.host.open_port(CENTRE, "test"), run.host.agents[NODES[0]].site)
-    centre.send(UNIT, Order(kind=Order.EMERGENCY_CALL, lasts_s=150.0))
-    run.advance(1)
+    for lasts_s in (20.0, 150.0):
+        centre.send(UNIT, Order(kind=Order.EMERGENCY_CALL, lasts_s=lasts_s))
+        run.advance(1)
     run.restart(NODES, 1)
     run.advance(140)
     assert run.body("1").motion.speed_mps == 0
