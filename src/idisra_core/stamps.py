@@ -8,6 +8,8 @@ from idisra_core._fast_messages import streamline
 
 streamline([Time])
 
+LAST_STAMP_S = 2**31 - 1  # ROS time ends in 2038.
+
 
 @lru_cache(maxsize=4)
 def to_stamp(time_s: float) -> Time:

@@ -12,12 +12,11 @@ from gnss_fusion.attitude.estimator import Orientation, OrientationEstimator
 from gnss_fusion.attitude.pairing import Pairing
 from gnss_fusion.raw.messages import broadcast_from_message, epoch_from_message
 from gnss_fusion.raw.solution import Solution
-from gnss_fusion.receiver.messages import LAST_STAMP_S
 from gnss_fusion.receiver.topics import EPHEMERIS, IONOSPHERE, OBSERVATIONS
 from idisra.msg import Attitude, GnssEphemeris, GnssIonosphere, GnssObservations
 from idisra_core.agent import Agent, Channel, Health, Level, Parameters, Port
 from idisra_core.site import Site
-from idisra_core.stamps import to_stamp
+from idisra_core.stamps import LAST_STAMP_S, to_stamp
 
 ATTITUDE = Channel("attitude", Attitude)
 

@@ -23,7 +23,7 @@ from idisra.msg import GnssFix, RunPath, TrackPosition, WheelSpeed
 from idisra_core import channels
 from idisra_core.agent import Agent, Health, Level, Port
 from idisra_core.site import Site
-from idisra_core.stamps import from_stamp, to_stamp
+from idisra_core.stamps import LAST_STAMP_S, from_stamp, to_stamp
 
 if TYPE_CHECKING:
     from gnss_fusion.fusion.lineside import Lineside
@@ -32,7 +32,6 @@ if TYPE_CHECKING:
 _LATCHED_ARRIVES_S = 5.0
 _STANDING_MPS = 0.3
 _LATEST_FREE_FIX_S = 2.0
-_LAST_STAMP_S = 2**31 - 1
 _HEALTH = {
     Status.UNKNOWN: (Level.WARN, "the track is not known"),
     Status.AMBIGUOUS: (Level.WARN, "more than one track fits"),
@@ -111,7 +110,7 @@ class FusionAgent(Agent):
 
     def _on_epoch(self, time_s: float, fix: Measurement | None) -> None:
         """With a wheel, a fix waits for the sample that follows it."""
-        if self._run == 0 or not 0.0 <= time_s < _LAST_STAMP_S:
+        if self._run == 0 or not 0.0 <= time_s < LAST_STAMP_S:
             return
         wheel = self._odometer.latest
         if wheel and -LOOP_S < time_s - wheel.time_s <= WHEEL_GAP_S:

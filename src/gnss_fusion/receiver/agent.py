@@ -11,10 +11,11 @@ from gnss_fusion.receiver import topics
 from gnss_fusion.receiver._calendar import DAY_S, is_dated
 from gnss_fusion.receiver.decoder import Decoder, Report
 from gnss_fusion.receiver.fix import Fix, FixKind, Heading
-from gnss_fusion.receiver.messages import LAST_STAMP_S, Publications
+from gnss_fusion.receiver.messages import Publications
 from idisra.msg import ReceiverBytes
 from idisra_core.agent import Agent, Channel, Health, Level, Parameters, Port
 from idisra_core.channels import GNSS_FIX, RECEIVER_BYTES
+from idisra_core.stamps import LAST_STAMP_S
 
 if TYPE_CHECKING:
     from idisra_core.site import Site

@@ -20,7 +20,6 @@ from idisra_core.channels import GNSS_FIX
 from idisra_core.stamps import from_stamp, to_stamp
 
 Publication = tuple[Channel[Any], Any]
-LAST_STAMP_S = 2**31 - 1  # ROS time ends in 2038.
 
 _CODES = {
     FixKind.NONE: GnssFix.NONE,

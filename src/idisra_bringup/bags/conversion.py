@@ -10,13 +10,13 @@ from rclpy.serialization import serialize_message
 from gnss_fusion.raw.observations import Epoch
 from gnss_fusion.receiver.decoder import Report
 from gnss_fusion.receiver.fix import Fix
-from gnss_fusion.receiver.messages import LAST_STAMP_S, Publications
+from gnss_fusion.receiver.messages import Publications
 from idisra_bringup.bags.topic import Topic, topic_of
 from idisra_bringup.bags.writer import atomic_bag
 from idisra_core.agent import Channel
 from idisra_core.errors import InputError
 from idisra_core.output import iso_time
-from idisra_core.stamps import to_stamp
+from idisra_core.stamps import LAST_STAMP_S, to_stamp
 
 _MAX_HELD = 10_000
 

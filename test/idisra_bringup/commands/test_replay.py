@@ -20,8 +20,8 @@ from idisra_bringup.bags.reader import Bag
 from idisra_bringup.bags.topic import Topic
 from idisra_bringup.bags.writer import BagWriter
 from idisra_core.stamps import from_stamp
+from running import IDISRA
 
-IDISRA = [sys.executable, "-m", "idisra_bringup"]
 COMMAND = Topic("/trains/unit_1/vehicle/command", "idisra/msg/TractionCommand")
 FIX = Topic("/gps/fix", "sensor_msgs/msg/NavSatFix")
 
