@@ -30,7 +30,8 @@ def test_a_command_from_the_panel_reaches_a_signal(tmp_path, ros_domain):
             with build_opener(ProxyHandler({})).open(request, timeout=60) as response:
                 return json.load(response)
 
-        until(lambda: any(it["control"] for it in ask("state")["desk"]["stations"]))
+        # Stations make contact one by one, and a command for one that has not is refused.
+        until(lambda: {bool(it["control"]) for it in ask("state")["desk"]["stations"]} == {True})
         until(lambda: any(it["on_line"] for it in ask("state")["trains"]))
         answer = ask("command", name="hold_signal", subject="D4", given_by="tester")
         assert answer["detail"] == "hold signal D4"
